@@ -1,0 +1,1 @@
+"""Plotly figures of studies and results. Nothing here needs a running dashboard."""

@@ -1,0 +1,108 @@
+"""The look that every chart shares: template, colours, the hour axis and safe labels."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterable
+from itertools import cycle
+from typing import Any
+
+import plotly.graph_objects as go
+
+from scuc_core.study import Study
+
+INK, MUTED, FAINT, RULE = "#1b2733", "#566573", "#c9d1d9", "#e9edf1"
+# Okabe and Ito's colours, then Paul Tol's muted set: both are made for colour-blind readers.
+BLUE, ORANGE, GREEN, PINK, SKY, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
+PALETTE = (BLUE, ORANGE, PINK, "#332288", GREEN, "#882255", SKY, "#999933", "#44aa99", "#aa4499", "#8c6d31")
+MODE_COLOURS = {
+    **{"static": "#6b7785", "ampacity": SKY, "thermal": BLUE},
+    **{"off": "#6b7785", "free": ORANGE, "counted": PINK, "reliability": GREEN},
+}
+# From slack to over the limit, darker all the way, so that it reads in grey too.
+HEAT_SCALE = ((0.0, "#f3f7fa"), (0.5, "#bcd9ea"), (0.75, "#f3c567"), (0.9, RED), (1.0, "#7a1f00"))
+DIVERGING_SCALE = ((0.0, BLUE), (0.5, "#f6f7f8"), (1.0, RED))
+
+_KIND_COLOURS = {
+    "wind": (GREEN, "#44aa99", "#117733"),
+    "solar": ("#e3c800", "#ddcc77"),
+    "other": (SKY, "#88ccee"),
+    "storage": ("#aa4499", "#7b3294"),
+}
+_UNIT_COLOURS = (BLUE, ORANGE, PINK, "#332288", SKY, "#882255", "#999933", "#8c6d31")
+_FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif'
+_AXIS = {
+    "automargin": True,
+    "gridcolor": RULE,
+    "linecolor": FAINT,
+    "zerolinecolor": FAINT,
+    "tickfont": {"color": MUTED},
+    "title": {"font": {"size": 13, "color": MUTED}, "standoff": 8},
+}
+TEMPLATE = go.layout.Template(
+    layout={
+        "font": {"family": _FONT, "size": 13, "color": INK},
+        "colorway": PALETTE,
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 8, "r": 12, "t": 12, "b": 8},
+        "xaxis": _AXIS | {"showgrid": False, "showline": True, "zeroline": False},
+        "yaxis": _AXIS,
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        "hoverlabel": {"bgcolor": "white", "bordercolor": FAINT, "font": {"color": INK}, "namelength": 40},
+        "dragmode": False,
+        "bargap": 0.25,
+    }
+)
+
+
+def label(text: object) -> str:
+    """Users' text for a chart. Plotly reads tags, entities and `%{...}` in names, ticks and hovers."""
+    return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def labels(texts: Iterable[object]) -> list[str]:
+    """`label` for each."""
+    return [label(text) for text in texts]
+
+
+def figure(x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
+    """An empty figure in the house style."""
+    chart = go.Figure(layout={"template": TEMPLATE, "xaxis_title": x_title, "yaxis_title": y_title})
+    return chart.update_layout(**layout)
+
+
+def by_hour(chart: go.Figure, hours: int) -> go.Figure:
+    """Make every x axis the hour axis, so that it shows the shared cursor and a click moves it.
+
+    Hour h is drawn at x = h and spans h - 0.5 to h + 0.5: minute m of the day is at m / 60 + 0.5.
+    """
+    step = 1 if hours <= 8 else 3 if hours <= 36 else 12 * -(-hours // 120)
+    chart.update_xaxes(range=[0.5, hours + 0.5], tick0=0, dtick=step, hoverformat=".3~r", fixedrange=True)
+    return chart.update_layout(template=TEMPLATE, meta={**(chart.layout.meta or {}), "hours": hours})
+
+
+def hourly_figure(hours: int, y_title: str = "", **layout: Any) -> go.Figure:
+    """An empty figure over the study's hours."""
+    return by_hour(figure("Hour", y_title, **{"hovermode": "x unified", **layout}), hours)
+
+
+def unit_colours(study: Study) -> dict[str, str]:
+    """The colour of each unit, renewable and store. Wind is green and sun is yellow."""
+    shades = {kind: cycle(colours) for kind, colours in _KIND_COLOURS.items()}
+    return {
+        **dict(zip((unit.name for unit in study.units), cycle(_UNIT_COLOURS))),
+        **{plant.name: next(shades[plant.kind]) for plant in study.renewables},
+        **{store.name: next(shades["storage"]) for store in study.storage},
+    }
+
+
+def line_colours(study: Study) -> dict[str, str]:
+    """The colour of each branch."""
+    return dict(zip((branch.name for branch in study.branches), cycle(PALETTE)))
+
+
+def tint(colour: str, opacity: float) -> str:
+    """A `#rrggbb` colour, seen through."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
