@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -106,3 +106,46 @@ def tint(colour: str, opacity: float) -> str:
     """A `#rrggbb` colour, seen through."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def line(colour: str, hours: int, **look: Any) -> dict[str, Any]:
+    """A scatter trace's arguments for a curve by hour. A single hour has only its marker to show."""
+    return {"mode": "lines" if hours > 1 else "markers", "line": {"color": colour, "width": 2.5, **look}}
+
+
+def add_limit(chart: go.Figure, hours: int, value: float, name: str) -> go.Figure:
+    """A dashed level across an hourly figure."""
+    dashed = {"color": INK, "width": 1.5, "dash": "dash"}
+    return chart.add_scatter(
+        x=[0.5, hours + 0.5], y=[value, value], name=name, mode="lines", line=dashed, hoverinfo="skip"
+    )
+
+
+def rows_figure(hours: int, names: Sequence[str], title: str, **layout: Any) -> go.Figure:
+    """An hourly figure with a named row for each element, the first on top, and as tall as they need."""
+    chart = hourly_figure(hours, title, hovermode="closest", height=min(640, 96 + 26 * len(names)), **layout)
+    ticks = {"tickmode": "array", "tickvals": labels(names), "ticktext": [label(_short(n)) for n in names]}
+    crowded = len(names) > 40
+    chart.update_yaxes(type="category", autorange="reversed", showgrid=False, ticklabelstandoff=6)
+    return chart if crowded else chart.update_yaxes(**ticks, tickfont_size=13 if len(names) <= 24 else 11)
+
+
+def steps(colours: Sequence[str]) -> dict[str, Any]:
+    """A heat map's arguments for showing the values 0, 1, 2... in these colours."""
+    scale = [((n + edge) / len(colours), colour) for n, colour in enumerate(colours) for edge in (0, 1)]
+    return {"colorscale": scale, "zmin": -0.5, "zmax": len(colours) - 0.5, "showscale": False}
+
+
+def colour_bar(title: str) -> dict[str, Any]:
+    """A slim scale beside a heat map."""
+    return {
+        "title": {"text": title, "side": "right"},
+        "thickness": 10,
+        "outlinewidth": 0,
+        "xpad": 4,
+        "ypad": 0,
+    }
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 24 else f"{name[:23]}\N{HORIZONTAL ELLIPSIS}"

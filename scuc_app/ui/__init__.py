@@ -13,6 +13,8 @@ from scuc_app.ui.blocks import (
     fields,
     header,
     icon,
+    icon_button,
+    labelled,
     loading,
     notice,
     page,
@@ -29,7 +31,7 @@ from scuc_app.ui.jobs import JobPanel
 from scuc_app.ui.routing import Query, guarded, register
 from scuc_app.ui.runs import SHOWN, register_result, result_of, run_to_show, solve_button, verdict_badge
 from scuc_app.ui.state import EDITED, HOUR, TAB, Tab, alert, edit, go_to, scenario_of, show, watch_solve
-from scuc_app.ui.words import count, listing, money, number, percent
+from scuc_app.ui.words import count, file_name, listing, money, number, percent
 
 __all__ = [
     "EDITED",
@@ -54,11 +56,14 @@ __all__ = [
     "empty",
     "field",
     "fields",
+    "file_name",
     "go_to",
     "grid",
     "guarded",
     "header",
     "icon",
+    "icon_button",
+    "labelled",
     "listing",
     "loading",
     "money",

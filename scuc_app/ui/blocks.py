@@ -77,6 +77,12 @@ def button(text: str, id: Any = None, symbol: str = "", primary: bool = False, *
     )
 
 
+def icon_button(id: Any, symbol: str, words: str, **named: Any) -> html.Button:
+    """A button that shows only an icon; `words` are its tooltip and what screen readers say."""
+    props = attributes(aria_label=words, **named) | ({"id": id} if id else {})
+    return html.Button(icon(symbol), className="icon-button", title=words, **props)
+
+
 def field(name: Any, control: Any, hint: Any = None) -> html.Div:
     """A control with its label and, below it, a hint."""
     caption = html.Span(name, className="field-name")
@@ -85,6 +91,11 @@ def field(name: Any, control: Any, hint: Any = None) -> html.Div:
     else:
         labelled = html.Fieldset([html.Legend(caption), control])
     return html.Div([labelled, hint and html.Div(hint, className="note")], className="field")
+
+
+def labelled(name: str, control: Any) -> html.Label:
+    """A control whose label only screen readers get, for a toolbar."""
+    return html.Label([html.Span(name, className="visually-hidden"), control])
 
 
 def fields(*children: Any) -> html.Div:

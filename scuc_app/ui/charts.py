@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import plotly.graph_objects as go
 from dash import dcc, html
 
-from scuc_app.ui.blocks import attributes, card, icon
+from scuc_app.ui.blocks import card, icon_button
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,8 +35,8 @@ def chart(
     )
     downloads = html.Div(
         [
-            _download("image", "image", "Download as an image"),
-            _download("data", "download", "Download the data"),
+            icon_button(None, "image", "Download as an image", data_download="image"),
+            icon_button(None, "download", "Download the data", data_download="data"),
         ],
         className="downloads",
     )
@@ -48,8 +48,3 @@ def with_data(figure: go.Figure, table: pd.DataFrame) -> go.Figure:
     """Have the figure's data download give this table, where its traces would not make a useful one."""
     data = json.loads(table.to_json(orient="split", index=False))
     return figure.update_layout(meta={**(figure.layout.meta or {}), "table": data})
-
-
-def _download(kind: str, symbol: str, words: str) -> html.Button:
-    named = attributes(data_download=kind, aria_label=words)
-    return html.Button(icon(symbol), className="icon-button", title=words, **named)

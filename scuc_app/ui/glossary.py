@@ -5,7 +5,7 @@ from __future__ import annotations
 from dash import html
 
 GLOSSARY = {
-    "ampacity": "The steady current that holds a conductor exactly at its temperature limit in given weather.",
+    "ampacity": "The steady current that holds a conductor at its temperature limit in given weather.",
     "bound": "A cost that no schedule can beat, as proven by the solver so far.",
     "closing angle": "The voltage angle across an open breaker. Closing across a large one jolts generators.",
     "commitment": "Which generating units run in which hours. Starting one costs money and takes time.",

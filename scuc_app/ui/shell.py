@@ -9,7 +9,7 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
 from scuc_app.ui import jobs
-from scuc_app.ui.blocks import attributes, badge, button, icon, notice
+from scuc_app.ui.blocks import attributes, badge, button, icon, icon_button, notice
 from scuc_app.ui.routing import Group
 from scuc_app.ui.runs import run_to_show, solve_state
 from scuc_app.ui.state import EDITED, TAB, Tab, alert, go_to, scenario_of, show, watch_solve
@@ -54,20 +54,14 @@ def _sidebar() -> html.Nav:
     return html.Nav([brand, *items], className="sidebar", **attributes(aria_label="Pages"))
 
 
-def _icon_button(id: str, symbol: str, words: str, **named: Any) -> html.Button:
-    return html.Button(
-        icon(symbol), id=id, className="icon-button", title=words, **attributes(aria_label=words, **named)
-    )
-
-
 def _topbar() -> html.Div:
     name = dcc.Link("", id="scenario-name", href="/scenarios", title="Scenarios")
     return html.Div(
         [
-            _icon_button("menu-button", "list", "Menu", aria_expanded="false"),
+            icon_button("menu-button", "list", "Menu", aria_expanded="false"),
             html.Div([name, html.Div(id="scenario-status", role="status")], className="bar-scenario"),
-            _icon_button("undo", "arrow-counterclockwise", "Undo"),
-            _icon_button("redo", "arrow-clockwise", "Redo"),
+            icon_button("undo", "arrow-counterclockwise", "Undo"),
+            icon_button("redo", "arrow-clockwise", "Redo"),
             html.Button(
                 [icon("play-fill"), "Solve"],
                 id="solve",

@@ -15,7 +15,7 @@ from typing import Any
 
 from dash import Input, State, html, set_props
 
-from scuc_app.ui.blocks import Tone, attributes, icon, notice
+from scuc_app.ui.blocks import Tone, icon_button, notice
 from scuc_app.workspace import Scenario, current_workspace
 from scuc_core.study import Study
 
@@ -84,8 +84,6 @@ def watch_solve() -> None:
 
 def alert(text: Any, tone: Tone = "good", action: Any = None) -> None:
     """Show a message over the page. Good news fades; the rest stays until it is closed."""
-    close = html.Button(
-        icon("x-lg"), className="icon-button", **attributes(aria_label="Close", data_close="")
-    )
+    close = icon_button(None, "x-lg", "Close", data_close="")
     message = notice(text, tone, html.Div([action, close], className="toolbar"))
     set_props("alerts", {"children": html.Div(message, key=secrets.token_hex(8))})

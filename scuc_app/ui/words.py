@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 
 MISSING = "\N{EN DASH}"
@@ -37,3 +38,9 @@ def listing(names: Sequence[str], most: int = 4) -> str:
     """'a, b and c', or 'a, b and 5 more'."""
     shown = [*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else list(names)
     return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def file_name(title: str, suffix: str) -> str:
+    """A download's name from users' text: only its letters and digits, with dashes between."""
+    stem = "-".join(re.findall(r"[^\W_]+", title))[:80]
+    return f"{stem or 'scenario'}.{suffix}"

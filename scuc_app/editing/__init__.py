@@ -1,0 +1,1 @@
+"""Changes to a study as people make them in the dashboard. Nothing here needs Dash."""
