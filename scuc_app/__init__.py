@@ -1,0 +1,1 @@
+"""The command line, the server and the store around `scuc_core`."""

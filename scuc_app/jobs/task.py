@@ -1,0 +1,94 @@
+"""What a task is given in its worker."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from scuc_app.jobs.job import JobProgress
+from scuc_app.store import codec, files
+from scuc_app.store.content import unpack_study
+
+if TYPE_CHECKING:
+    from scuc_core.results.progress import Progress
+    from scuc_core.results.result import Result
+    from scuc_core.study import Study
+
+
+@dataclass(frozen=True)
+class Order:
+    """A job as it is sent to a worker."""
+
+    module: str
+    study: bytes
+    params: dict[str, Any]
+    start: codec.Part | None
+    data_dir: Path
+    folder: Path
+
+
+class Task:
+    """The inputs of one job, and its line back to the server. Any thread may use it."""
+
+    def __init__(self, order: Order, send: Callable[[str, Any], None], stop: Callable[[], bool]) -> None:
+        self.study = unpack_study(order.study)
+        self.params = order.params
+        self.stop = stop
+        """Poll this; once it is true, return what there is."""
+        self.reusable = True
+        """Set to False if a later job with the same inputs should do the work again."""
+        self._order, self._send, self._began = order, send, time.monotonic()
+
+    @cached_property
+    def start(self) -> Result | None:
+        """The scenario's previous result, if it is a schedule for the same system."""
+        previous = codec.decode(self._order.start) if self._order.start else None
+        fits = previous and previous.schedule and _system(previous.study) == _system(self.study)
+        return previous if fits else None
+
+    @property
+    def folder(self) -> Path:
+        """A place for checkpoints. It is there for the next try, until a job with these inputs is done."""
+        self._order.folder.mkdir(parents=True, exist_ok=True)
+        return self._order.folder
+
+    def attachment(self, reference: str) -> Path:
+        """The file behind what `Workspace.attach` returned."""
+        return files.attachment(self._order.data_dir, reference)
+
+    def report(
+        self,
+        stage: str,
+        fraction: float | None = None,
+        *,
+        objective: float | None = None,
+        bound: float | None = None,
+        gap: float | None = None,
+    ) -> None:
+        """Say what is happening."""
+        figures = map(_finite, (objective, bound, gap, fraction))
+        self._send("progress", JobProgress(stage, time.monotonic() - self._began, *figures))  # type: ignore[arg-type]
+
+    def publish(self, outputs: Mapping[str, Any]) -> None:
+        """Show outputs so far, in place of earlier ones. They are kept if the worker dies."""
+        self._send("outputs", codec.encode(outputs))
+
+    def follow(self, progress: Progress) -> None:
+        """Pass on a solve's progress, with its best schedule as the output `result`."""
+        self.report(progress.stage, objective=progress.objective, bound=progress.bound, gap=progress.gap)
+        if progress.best:
+            self.publish({"result": progress.best()})
+
+
+def _finite(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _system(study: Study) -> tuple[Any, ...]:
+    tables = (study.buses, study.branches, study.units, study.renewables, study.storage)
+    return (study.hours, *([row.name for row in table] for table in tables))

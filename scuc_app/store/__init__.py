@@ -1,0 +1,1 @@
+"""Scenarios, jobs and results in SQLite."""

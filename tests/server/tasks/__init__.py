@@ -1,0 +1,1 @@
+"""Tasks that let tests hold, hurt and watch a worker."""
