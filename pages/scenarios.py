@@ -24,7 +24,7 @@ _MOST_RUNS = 15
 def layout(scenario: Scenario, query: ui.Query) -> Any:
     workspace = current_workspace()
     scenarios, runs = workspace.scenarios(), workspace.runs(scenario.id)
-    name = dbc.Input("scenarios-name", scenario.name, maxLength=200, n_submit=0)
+    name = dbc.Input(id="scenarios-name", value=scenario.name, maxLength=200, n_submit=0)
     current = ui.card(
         "This scenario",
         html.Div([ui.field("Name", name), ui.button("Save", "scenarios-save")], className="input-row"),
@@ -143,7 +143,9 @@ def _new() -> Any:
 
 
 def _link(path: str) -> Any:
-    box = dbc.Input("scenarios-url", flask.request.host_url.rstrip("/") + path, readonly=True, autoFocus=True)
+    box = dbc.Input(
+        id="scenarios-url", value=flask.request.host_url.rstrip("/") + path, readonly=True, autoFocus=True
+    )
     copy = html.Button("Copy", className="btn btn-light", **ui.attributes(data_copy="scenarios-url"))
     hint = "It opens a copy of the scenario and its run as they are now. Your own stays private."
     return [

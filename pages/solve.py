@@ -55,8 +55,8 @@ def _field(settings: Settings, field: str) -> Any:
         options = [{"value": key, "label": name} for key, (name, _) in wording.choices.items()]
         return ui.field(wording.name, dbc.Select(options, value, id=id), hint)
     if isinstance(value, bool):
-        return ui.field(wording.name, dbc.Switch(id, value, label="Yes"), hint)
-    return ui.field(wording.name, dbc.Input(id, value, type="text", debounce=True), hint)
+        return ui.field(wording.name, dbc.Switch(id=id, value=value, label="Yes"), hint)
+    return ui.field(wording.name, dbc.Input(id=id, value=value, type="text", debounce=True), hint)
 
 
 def _answer(study: Study) -> str:

@@ -59,7 +59,7 @@ def layout(scenario: Scenario, query: ui.Query) -> Any:
         ui.field(name, ui.slider({"level": field}, min(low, level), max(high, level), step, level))
         for (field, (name, low, high, step)), level in zip(SLIDERS.items(), levels, strict=True)
     ]
-    everywhere = dbc.Switch("weather-everywhere", True, label="Change every station together")
+    everywhere = dbc.Switch(id="weather-everywhere", value=True, label="Change every station together")
     quick = ui.card(
         "Quick changes",
         ui.toolbar(presets),
@@ -99,7 +99,8 @@ def _stations(study: Study, name: str) -> list[Any]:
             dbc.DropdownMenuItem("Add a copy", id="weather-add"),
             dbc.DropdownMenuItem("Remove", id="weather-remove", disabled=not study.weather[1:]),
             html.Div(
-                ui.field("Rename", dbc.Input("weather-name", name, debounce=True)), className="px-3 py-2"
+                ui.field("Rename", dbc.Input(id="weather-name", value=name, debounce=True)),
+                className="px-3 py-2",
             ),
         ],
         label="Stations",

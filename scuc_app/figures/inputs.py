@@ -73,7 +73,7 @@ def failure_curves(study: Study, breakers: list[Breaker]) -> go.Figure:
         "Operations so far" if shared else "Operations so far (% of rated)",
         "Chance of having failed, F(N) (%)",
         showlegend=False,
-        yaxis_range=[-4, 108],
+        yaxis_range=[-8, 108],
     )
     for life, breaker in list(lives.items())[:_MOST_NAMED]:
         operations = np.linspace(0, life, 25)
@@ -97,7 +97,7 @@ def failure_curves(study: Study, breakers: list[Breaker]) -> go.Figure:
             name=name,
             text=[name],
             mode="markers+text" if len(places) <= _MOST_NAMED else "markers",
-            textposition="middle right" if number % 2 == 0 and operations < 0.8 * life else "top left",
+            textposition="top left" if operations > 0.1 * life else ("top right", "bottom right")[number % 2],
             marker={"size": 14, "color": colours[names[0]], "line": {"color": "white", "width": 2}},
             hovertemplate=f"%{{text}}<br>{operations:,} of {life:,} operations: %{{y:.1f}}%<extra></extra>",
             cliponaxis=False,

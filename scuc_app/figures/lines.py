@@ -71,7 +71,7 @@ def breaker_risk(result: Result, table: pd.DataFrame) -> go.Figure:
         showlegend=False,
         xaxis_domain=[0, 0.47],
         xaxis2={"domain": [0.53, 1], "title": "EENS (MWh)", "anchor": "y"},
-        yaxis={"type": "category", "autorange": "reversed", "showgrid": False, "ticklabelstandoff": 6},
+        yaxis={"type": "category", "autorange": "reversed", "showgrid": False},
     )
     for axis, name, values, digits in (
         ("x", "Failure probability (%)", 100 * table.failure_probability, ".1f"),

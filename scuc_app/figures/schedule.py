@@ -32,9 +32,7 @@ _PENALTIES = ("shedding", "contingency_shedding", "breaker_repair", "eens")
 def costs(result: Result) -> go.Figure:
     """The total cost by component, leaving out those that are nothing."""
     parts = {name: cost for name, cost in result.costs.items() if abs(cost) >= 0.005 or name == "production"}
-    chart = style.figure(
-        "Cost ($)", yaxis={"autorange": "reversed", "showgrid": False, "ticklabelstandoff": 6}
-    )
+    chart = style.figure("Cost ($)", yaxis={"autorange": "reversed", "showgrid": False})
     low, high = min(0.0, *parts.values()), max(1.0, *parts.values())
     chart.update_xaxes(range=[1.4 * low, 1.35 * high], showgrid=True, nticks=4)
     return chart.add_bar(

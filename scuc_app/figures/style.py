@@ -30,7 +30,7 @@ _KIND_COLOURS = {
     "storage": ("#aa4499", "#7b3294"),
 }
 _UNIT_COLOURS = (BLUE, ORANGE, PINK, "#332288", SKY, "#882255", "#999933", "#8c6d31")
-_FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif'
+_FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Noto Sans", "Liberation Sans", sans-serif'
 _AXIS = {
     "automargin": True,
     "gridcolor": RULE,
@@ -47,7 +47,7 @@ TEMPLATE = go.layout.Template(
         "plot_bgcolor": "white",
         "margin": {"l": 8, "r": 12, "t": 12, "b": 8},
         "xaxis": _AXIS | {"showgrid": False, "showline": True, "zeroline": False},
-        "yaxis": _AXIS,
+        "yaxis": _AXIS | {"ticklabelstandoff": 5},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {"bgcolor": "white", "bordercolor": FAINT, "font": {"color": INK}, "namelength": 40},
         "dragmode": False,
@@ -126,7 +126,7 @@ def rows_figure(hours: int, names: Sequence[str], title: str, **layout: Any) -> 
     chart = hourly_figure(hours, title, hovermode="closest", height=min(640, 96 + 26 * len(names)), **layout)
     ticks = {"tickmode": "array", "tickvals": labels(names), "ticktext": [label(_short(n)) for n in names]}
     crowded = len(names) > 40
-    chart.update_yaxes(type="category", autorange="reversed", showgrid=False, ticklabelstandoff=6)
+    chart.update_yaxes(type="category", autorange="reversed", showgrid=False)
     return chart if crowded else chart.update_yaxes(**ticks, tickfont_size=13 if len(names) <= 24 else 11)
 
 

@@ -87,7 +87,7 @@ def _definition(column: Column, first: bool) -> dict[str, Any]:
         "headerName": column.name,
         "headerTooltip": column.help or None,
         "editable": bool(column.parse),
-        "minWidth": max(64, 30 + 7 * max(longest_word, len(column.name) * 6 // 10)),
+        "minWidth": max(72, 36 + 7 * max(longest_word, len(column.name) * 6 // 10)),
         "cellClassRules": {"bad-cell": "problem(params)", "fixed-cell": "!params.colDef.editable"},
         "tooltipValueGetter": {"function": "problem(params)"},
     }
