@@ -58,7 +58,7 @@ class Causes:
             # MW on each full branch, in the direction of its flow, per MW put in at each bus.
             ends = grid.incidence[full].T.toarray() / (grid.x * grid.tap)[full]
             pushes = (grid.dc_angles(closed, ends) * np.sign(schedule.flow_mw[full, hour])).T
-        for bus in np.flatnonzero(schedule.shed_mw[:, hour] > SHED_MW):
+        for bus in np.flatnonzero(schedule.shed_mw[:, hour] > SHED_MW).tolist():
             inside = island == island[bus]
             sources = np.flatnonzero(inside[grid.source_bus])
             spare = sources[self._holds.spare_mw[sources, hour] > 0]
@@ -91,7 +91,7 @@ class Causes:
         """`in_the_way` has a row per full branch and a column per spare source."""
         study, held = self._study, defaultdict(list)
         reasons = [self._holds.reason(row, hour) for row in spare]
-        blocked = (in_the_way > _FELT).any(axis=0)
+        blocked = in_the_way.max(axis=0, initial=0.0) > _FELT
         for row, reason, behind_a_limit in zip(spare, reasons, blocked, strict=True):
             if reason and not behind_a_limit:
                 held[reason].append(study.sources[row].name)
@@ -140,20 +140,8 @@ class Causes:
             )
         if study.settings.network != "ac":
             return None
-        vm_pu = schedule.vm_pu[:, hour]
-        room = np.where(inside & (vm_pu > 0), vm_pu - grid.min_vm, np.inf)
-        if room.min() < _NEAR_PU:
-            bus = study.buses[int(np.argmin(room))]
-            return Cause(
-                f"the voltage at bus {bus.name} is at its lower limit of {bus.min_vm_pu:g} pu", bus.name
-            )
         running = schedule.on[:, hour] & inside[grid.source_bus]
-        spent = running & (schedule.q_mvar[:, hour] >= grid.max_mvar - 1.0)
-        if (spent == running).all() or (spent & (grid.max_mvar > grid.min_mvar)).any():
-            names = [study.sources[row].name for row in np.flatnonzero(spent)]
-            if names:
-                return Cause(f"{words.listing(names)} can give no more reactive power", names[0])
-        return None
+        return voltage_limit(self._result, schedule.vm_pu[:, hour], schedule.q_mvar[:, hour], inside, running)
 
     def _why_off(self) -> str:
         if self._result.search.status != "optimal":
@@ -166,3 +154,19 @@ class Causes:
         if self._schedule.states:
             return "serving it would break a limit after a contingency or a breaker failure"
         return "serving it would cost more than the lost load, or break a limit in another hour"
+
+
+def voltage_limit(
+    result: Result, vm_pu: np.ndarray, q_mvar: np.ndarray, inside: np.ndarray, running: np.ndarray
+) -> Cause | None:
+    """A low voltage among the buses `inside`, or spent reactive power among the `running` sources."""
+    study, grid = result.study, result._grid
+    room = np.where(inside & (vm_pu > 0), vm_pu - grid.min_vm, np.inf)
+    if room.min() < _NEAR_PU:
+        bus = study.buses[int(np.argmin(room))].name
+        return Cause(f"the voltage at bus {bus} is at its lower limit", bus)
+    able = running & (grid.max_mvar > grid.min_mvar)
+    spent = (able if able.any() else running) & (q_mvar >= grid.max_mvar - 1.0)
+    if names := [study.sources[row].name for row in np.flatnonzero(spent)]:
+        return Cause(f"{words.listing(names)} can give no more reactive power", names[0])
+    return None

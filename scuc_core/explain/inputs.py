@@ -69,7 +69,7 @@ def _plans(study: Study) -> Iterator[str]:
     rows, available = {unit.name: row for row, unit in enumerate(study.units)}, sources_available(study)
     for plan in study.plans:
         unit, in_service = study.units[rows[plan.unit]], available[rows[plan.unit]]
-        for hour in np.flatnonzero(in_service):
+        for hour in np.flatnonzero(in_service).tolist():
             place, p_mw = (
                 f"plans '{unit.name}', hour {hour + 1}: p_mw is {plan.p_mw[hour]:g}",
                 plan.p_mw[hour],

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from scuc_core.explain import words
-from scuc_core.explain.causes import AT_LIMIT, SHED_MW
+from scuc_core.explain.causes import AT_LIMIT, SHED_MW, voltage_limit
 from scuc_core.explain.shedding import shedding_buses
+from scuc_core.physics.grid import field
 from scuc_core.results.result import Result
 from scuc_core.results.schedule import Schedule, State
 from scuc_core.results.score import lost_sources, run_back_mw
@@ -79,24 +80,26 @@ def _cause(result: Result, schedule: Schedule, state: State, lost: list[int]) ->
     left[lost] = False
     if not left.any():
         return "no running source could reach it"
-    room = np.maximum(schedule.p_mw + schedule.reserve_up_mw, 0.0)[:, hour] - state.p_mw
-    static = study.settings.rating == "static"
-    rating = lines.emergency_mva if static else np.maximum(lines.dynamic_mva[:, hour], 1e-9)
-    if not static:
-        unheated = np.setdiff1d(np.arange(grid.branch_count), lines.rows)
-        rating[unheated] = lines.emergency_mva[unheated]
-    loading = state.current_mva / rating * inside[grid.from_bus]
+    if _headroom_mw(result, schedule, state)[left].sum() < 0.02:
+        if split:
+            return "the loss cuts off a part of the network that has too little generation and reserve"
+        return "the units left could not raise their output enough within ten minutes"
+    rating = lines.emergency_mva.copy()
+    if study.settings.rating != "static":
+        rating[lines.rows] = lines.dynamic_mva[lines.rows, hour]
+    loading = state.current_mva / np.maximum(rating, 1e-9) * inside[grid.from_bus]
     if loading.max(initial=0.0) >= AT_LIMIT:
         return f"{words.named_branches([study.branches[int(np.argmax(loading))]])} would be at its limit"
     if study.settings.network == "ac":
-        lowest = grid.min_vm - study.settings.contingency_voltage_margin_pu
-        margin = np.where(inside, state.vm_pu - lowest, np.inf)
-        if margin.min() < 0.003:
-            return (
-                f"the voltage at bus {study.buses[int(np.argmin(margin))].name} would be at its lower limit"
-            )
-    if room[left].sum() > 0.01 and study.settings.network == "ac":
-        return "the sources left could not give the reactive power that it needs"
-    if split:
-        return "the loss cuts off a part of the network that has too little generation and reserve"
-    return "the units left could not raise their output enough within ten minutes"
+        wider = study.settings.contingency_voltage_margin_pu
+        if limit := voltage_limit(result, state.vm_pu + wider, state.q_mvar, inside, left):
+            return limit.text
+    return "no cheaper way to ride through it was found"
+
+
+def _headroom_mw(result: Result, schedule: Schedule, state: State) -> np.ndarray:
+    """How much more each source could give in the state, with all the reserve that it could hold."""
+    units, reach = result.study.units, schedule.p_mw[:, state.hour - 1].clip(min=0.0)
+    fastest = schedule.p_mw[: len(units), state.hour - 1] + 10 * field(units, "reserve_mw_per_min", np.inf)
+    reach[: len(units)] = np.minimum(fastest, field(units, "max_mw"))
+    return reach - state.p_mw

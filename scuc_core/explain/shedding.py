@@ -24,7 +24,7 @@ def explain_shedding(result: Result, schedule: Schedule) -> Iterator[Message]:
     causes = Causes(result, schedule)
     shed: dict[Cause, np.ndarray] = defaultdict(lambda: np.zeros(schedule.shed_mw.shape))
     details: dict[tuple[Cause, int], str] = {}
-    for hour in shed_hours:
+    for hour in shed_hours.tolist():
         for bus, cause in causes.in_hour(hour):
             shed[cause][bus, hour] = schedule.shed_mw[bus, hour]
             details[cause, hour] = cause.detail

@@ -131,7 +131,7 @@ class Findings:
         # In units of its tolerance, so that a small line at its limit outranks a large one near it.
         with np.errstate(invalid="ignore"):
             rank = np.where(applies, margin / np.maximum(tolerance, 1e-9), np.inf)
-        cell = row, at = np.unravel_index(np.argmin(rank), shape)
+        cell = row, at = divmod(int(np.argmin(rank)), shape[1])
         hour = when.hours[at]
         state = None if when.states is None else np.broadcast_to(np.array(when.states, object), shape)[cell]
         worst = Margin(

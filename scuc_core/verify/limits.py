@@ -46,7 +46,7 @@ def check_flows(found: Findings, snapshots: Snapshots, flows: Flows, ratings: Ra
         if not columns.any():
             continue
 
-        def place(where: np.ndarray, columns: np.ndarray = columns) -> dict[str, object]:
+        def place(where: np.ndarray | np.bool_, columns: np.ndarray = columns) -> dict[str, object]:
             return {"where": where & columns, "when": snapshots.when}
 
         kind = "balance" + suffix
@@ -115,22 +115,29 @@ def check_temperatures(
     trace = lines.replay(amps[:, :hours], ratings.initial_c)
     peak = np.maximum(trace[:, :-1], trace[:, 1:])
     if system.settings.rating == "thermal" and system.settings.network != "none":
-        text = "{element} reaches {value}, above its limit of {limit}"
-        limit = np.maximum(ratings.max_c, lines.after(trace[:, :-1], 0.0, 60.0))
-        found.at_most(Rule("temperature", "C", text, findings.TEMPERATURE_C), names, trace[:, 1:], limit)
+
+        def hold(
+            suffix: str, start_c: np.ndarray, end_c: np.ndarray, minutes: float, **place: object
+        ) -> None:
+            """Where the weather alone passes the limit, a line may be as hot as with no current."""
+            limit = ratings.max_c
+            if (end_c > limit + findings.TEMPERATURE_C).any():
+                limit = np.maximum(limit, lines.after(start_c, 0.0, minutes))
+            text = "{element} reaches {value}" + f" in {minutes:g} minutes" * bool(suffix)
+            rule = Rule(
+                "temperature" + suffix, "C", text + ", above its limit of {limit}", findings.TEMPERATURE_C
+            )
+            found.at_most(rule, names, end_c, limit, **place)
+
+        hold("", trace[:, :-1], trace[:, 1:], 60.0)
         if snapshots.after_loss.any():
             worst_amps, worst_state = _worst_states(snapshots, amps)
             minutes = system.settings.contingency_minutes
-            limit = np.maximum(ratings.max_c, lines.after(peak, 0.0, minutes))
-            text = f"{{element}} reaches {{value}} in {minutes:g} minutes, above its limit of {{limit}}"
-            found.at_most(
-                Rule("temperature" + _AFTER, "C", text, findings.TEMPERATURE_C),
-                names,
-                lines.after(peak, worst_amps, minutes),
-                limit,
-                where=np.isin(np.arange(hours), snapshots.hour[hours:]),
-                when=When(range(1, hours + 1), worst_state),
+            has_state, when = (
+                np.isin(np.arange(hours), snapshots.hour[hours:]),
+                When(range(1, hours + 1), worst_state),
             )
+            hold(_AFTER, peak, lines.after(peak, worst_amps, minutes), minutes, where=has_state, when=when)
     else:
         _warn_of_overheating(found, system.settings.rating, names, peak, ratings.max_c)
     return float(trace.max())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import logging
 import warnings
 from functools import cache
 from typing import Any
@@ -16,6 +17,9 @@ from scuc_core.verify.system import System, column
 PLACEHOLDER_KV = 100.0
 _UNLIMITED = 99_999.0  # pandapower's own mark for a branch without a limit
 _HERTZ = 60.0
+
+# `rundcpp` has no way to turn off its advice to install numba, which these small flows do not need.
+logging.getLogger("pandapower.auxiliary").addFilter(lambda record: "numba" not in record.getMessage())
 
 
 class Network:
@@ -56,7 +60,7 @@ class Network:
                     start[self._bus] = self.snapshots.set_vm_pu
                     pp.runpp(self.net, init_vm_pu=start, init_va_degree="dc", max_iteration=20, numba=False)
                 else:
-                    pp.rundcpp(self.net, numba=False)
+                    pp.rundcpp(self.net)
             except (pp.LoadflowNotConverged, FloatingPointError):
                 return None
         return self._flows()

@@ -83,6 +83,7 @@ def _malformed(system: System, schedule: Schedule) -> Iterator[str]:
     }
     for names, count in rows.items():
         for name in names.split():
+            arrays: list[tuple[np.ndarray, tuple[int, ...], str]]
             arrays = [(getattr(schedule, name), (count, system.study.hours), "the schedule")]
             arrays += [
                 (getattr(s, name), (count,), f"state '{s.name}'") for s in schedule.states if hasattr(s, name)
