@@ -1,0 +1,1 @@
+"""Network files as studies: MATPOWER, pandapower and PGLib-UC."""

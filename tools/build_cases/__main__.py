@@ -1,0 +1,13 @@
+"""Write the built cases to cases/: `python -m tools.build_cases [NAME ...]`."""
+
+import sys
+
+from scuc_core.readers.load import CASES
+from tools.build_cases import five_bus, ieee_118, rts_24
+
+BUILDERS = {"five-bus": five_bus.build, "rts-24": rts_24.build, "ieee-118": ieee_118.build}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or BUILDERS:
+        BUILDERS[name]().save(CASES / f"{name}.json")
+        print(f"Wrote cases/{name}.json")
