@@ -95,13 +95,11 @@ def new_page(browser, server):
         context.on("weberror", lambda thrown: problems.append(f"Uncaught: {thrown.error}"))
         context.on("response", lambda got: got.status >= 500 and problems.append(f"{got.status}: {got.url}"))
 
-        def refuse(route):
-            problems.append(f"Outside request: {route.request.url}")
-            route.abort()
+        def watch(request):
+            if request.url.startswith("http") and not request.url.startswith(f"{url}/"):
+                problems.append(f"Outside request: {request.url}")
 
-        context.route(
-            lambda address: address.startswith("http") and not address.startswith(f"{url}/"), refuse
-        )
+        context.on("request", watch)
         return context.new_page()
 
     yield open_page

@@ -23,7 +23,13 @@ SCUC = (sys.executable, "-m", "scuc_app")
 PATIENCE = 240
 """Seconds after which waiting for something fails a test. It is no measure of speed."""
 
-_CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--no-proxy-server"]
+_CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 
 
 def eventually(probe, what="the condition", seconds=PATIENCE):
