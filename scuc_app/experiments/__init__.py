@@ -1,0 +1,1 @@
+"""What the experiments' commands, tasks and pages share."""
