@@ -25,8 +25,8 @@ def congestion(
         Path | None,
         typer.Option(
             metavar="PATH",
-            help="The given schedule: a solve's --out folder, or a table with hour, unit, p_mw and, optionally, on. "
-            "By default, the cheapest that ignores the network.",
+            help="The given schedule: a solve's --out folder, or a table with hour, unit, p_mw and, "
+            "optionally, on. By default, the cheapest that ignores the network.",
         ),
     ] = None,
     operation_cost: Annotated[

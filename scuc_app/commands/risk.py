@@ -50,7 +50,10 @@ def risk(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """Replay a schedule against forecast errors, and price a cautious one. STUDY may be a solve's --out folder."""
+    """Replay a schedule against forecast errors, and price a cautious one.
+
+    STUDY may also be the --out folder of a solve.
+    """
     from scuc_core import Result, Study
     from scuc_core.experiments import ForecastErrors, forecast_risk
 

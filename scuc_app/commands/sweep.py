@@ -30,9 +30,9 @@ def sweep(
         list[str],
         typer.Option(
             metavar="INPUT=VALUES",
-            help="Once or twice: wind (a factor), air-temperature (C added), load (a factor), breaker-age (a share "
-            "of rated operations), voll ($/MWh) or tmax (C), with values as 0.5,1,2 or FIRST:LAST:COUNT. "
-            "Or 'days' alone: the days of --weather, from --date on.",
+            help="Once or twice: wind (a factor), air-temperature (C added), load (a factor), "
+            "breaker-age (a share of rated operations), voll ($/MWh) or tmax (C), with values as 0.5,1,2 "
+            "or FIRST:LAST:COUNT. Or 'days' alone: the days of --weather, from --date on.",
         ),
     ],
     against_static: Annotated[
@@ -85,6 +85,7 @@ def consecutive(
     days: Annotated[
         int, typer.Option(min=1, metavar="COUNT", help="How many, from --date of any --weather.")
     ] = 7,
+    workers: Workers = None,
     scheduler: Scheduler = None,
     out: Out = None,
     as_json: Json = False,
@@ -98,7 +99,7 @@ def consecutive(
         lambda runner: consecutive_days(study, days, weather=weather, first=first, runner=runner),
         f"days {source}",
         out,
-        1,
+        workers,
         scheduler,
     )
     finish(report, as_json, lambda: print_table(report.table, ("day", "date", *_SWEPT)))

@@ -52,7 +52,8 @@ def conduct(
 ) -> Report:
     """Run with progress and Ctrl-C, and write the tables.
 
-    Finished points are kept under `out`, or until the experiment is complete in the user's cache under `name`.
+    Finished points are kept under `out`. Without it they wait in the user's cache, under `name`, until
+    the experiment is complete.
     """
     from platformdirs import user_cache_path
 
@@ -91,11 +92,19 @@ def finish(report: Report, as_json: bool, show: Callable[[], None]) -> None:
     if as_json:
         tables = {name: table.to_dict("records") for name, table in report.tables.items()}
         print_json(
-            {"headline": report.headline, "notes": report.notes, "complete": report.complete, **tables}
+            {
+                "headline": report.headline,
+                "warnings": report.warnings,
+                "notes": report.notes,
+                "complete": report.complete,
+                **tables,
+            }
         )
     else:
         print(f"{report.headline}\n")
         show()
+        for warning in report.warnings:
+            print(f"Warning: {warning}")
         for note in report.notes:
             print(note)
     if not report.complete:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from scuc_app.jobs.task import Task
 from scuc_core.experiments import Report, Runner
+from scuc_core.experiments.dates import typical_year
 
 if TYPE_CHECKING:
-    from scuc_core.readers.tables import WeatherRecord
+    from scuc_core.experiments.dates import WeatherSource
 
 
 def conduct(task: Task, experiment: Callable[[Runner], Report], keep_results: bool = True) -> dict[str, Any]:
@@ -28,20 +29,24 @@ def conduct(task: Task, experiment: Callable[[Runner], Report], keep_results: bo
     task.reusable = report.complete
     results = report.results if keep_results else {}
     return {
-        "report": {"headline": report.headline, "notes": report.notes, "tables": list(report.tables)},
+        "report": {
+            "headline": report.headline,
+            "warnings": report.warnings,
+            "notes": report.notes,
+            "tables": list(report.tables),
+        },
         **report.tables,
         **{f"result {name}": result for name, result in results.items()},
     }
 
 
-def weather_of(task: Task) -> WeatherRecord | None:
+def weather_of(task: Task) -> WeatherSource | None:
     """The weather that the page's picker chose, unless it is the study's own."""
-    from scuc_core.experiments.dates import typical_year
     from scuc_core.readers.tables import parse_options, read_weather
 
     if task.params["weather"] == "study":
         return None
     if task.params["weather"] == "typical":
-        return read_weather(typical_year())
+        return typical_year()
     files = [task.attachment(reference) for reference in task.params["files"]]
     return read_weather(files, **parse_options(task.params["read"].split()))

@@ -8,7 +8,7 @@ from scuc_core.experiments import ForecastErrors, forecast_risk
 
 
 def run(task: Task) -> dict[str, Any]:
-    """Parameters: `quantiles`, `samples` and `errors`. It replays the scenario's own schedule if that is current."""
+    """Parameters: `quantiles`, `samples` and `errors`. A current schedule is replayed as it is."""
     errors = ForecastErrors.parse(task.params["errors"])
     chosen = {name: task.params[name] for name in ("quantiles", "samples")}
     solved = task.start

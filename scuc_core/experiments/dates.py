@@ -21,12 +21,15 @@ if TYPE_CHECKING:
     WeatherSource = WeatherRecord | Source | Sequence[Source]
 
 
-TYPICAL_YEAR = "NREL's typical year (TMY3) for Greensboro, North Carolina, as shipped with pvlib"
-
-
 def typical_year() -> Path:
-    """The file of `TYPICAL_YEAR`."""
+    """The weather file that stands in when none is given."""
     return Path(str(distribution("pvlib").locate_file("pvlib/data/723170TYA.CSV")))
+
+
+def origin(weather: WeatherSource | None) -> list[str]:
+    """A note that credits the `typical_year`, if that is the weather."""
+    words = "The weather is NREL's typical year (TMY3) for Greensboro, North Carolina, as shipped with pvlib."
+    return [words] if weather == typical_year() else []
 
 
 def chosen_days(

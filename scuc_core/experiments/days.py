@@ -12,7 +12,7 @@ import pandas as pd
 import scuc_core
 from scuc_core.errors import InputError
 from scuc_core.experiments.comparison import dollars
-from scuc_core.experiments.dates import chosen_days, on_day
+from scuc_core.experiments.dates import chosen_days, on_day, origin
 from scuc_core.experiments.inputs import MOST_POINTS
 from scuc_core.experiments.journal import Answer
 from scuc_core.experiments.points import cautions, plural, row_from, row_of, tidy
@@ -59,7 +59,7 @@ def consecutive_days(
     notes = ["Each day is scheduled without looking at the next, and has the study's load."]
     record, dates = chosen_days(study, weather, first, days) if weather is not None else (None, [])
     if record is not None:
-        notes += [*_calendar_notes(dates, days), *record.apply(study, dates[0]).notes]
+        notes += [*_calendar_notes(dates, days), *origin(weather), *record.apply(study, dates[0]).notes]
         days = len(dates)
     outcomes = [NOT_RUN] * days
     with running(runner, days) as run:
@@ -86,7 +86,8 @@ def consecutive_days(
         headline=_headline(table, details["breakers"]),
         table=table,
         details=details,
-        notes=(*cautions(table, "day"), *notes),
+        warnings=tuple(cautions(table, "day")),
+        notes=tuple(notes),
         complete=run.complete,
     )
 

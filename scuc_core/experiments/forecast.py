@@ -102,7 +102,7 @@ def cautious_study(study: Study, quantile: float, errors: ForecastErrors | None 
     for number, (line, sample) in enumerate(zip(overhead, chosen, strict=True), 1):
         stations[line.name] = Weather(
             name=f"cautious {number}: {line.name}"[:200],
-            source=f"Synthetic: the forecast with the errors at this line's {quantile:.1%} quantile of rating.",
+            source=f"Synthetic: the forecast with errors, at this line's {quantile:.1%} quantile of rating.",
             **_series(weather[station(study, line.station).name][:, sample, hours]),
         )
     named = {made.name for made in stations.values()}

@@ -9,10 +9,20 @@ import pandas as pd
 
 from scuc_core.errors import InputError
 from scuc_core.physics.costs import production_cost
+from scuc_core.readers.files import Source, open_file
+from scuc_core.readers.tables.headers import POWER, Quantity
+from scuc_core.readers.tables.options import Options
+from scuc_core.readers.tables.sheet import read_sheet
+from scuc_core.readers.tables.table import Table
 from scuc_core.study import Outage, Study, Unit, UnitPlan
 from scuc_core.study.base import suggestion
 
 _HOURS = re.compile(r"(?P<name>.+?)\s*@\s*(?P<first>\d+)(?P<dash>-(?P<last>\d+)?)?")
+_HOUR, _UNIT = Quantity("hour", ("period",)), Quantity("unit", ("generator", "name"))
+_OUTPUT, _ON = Quantity("p_mw", ("p", "output", "power"), POWER), Quantity("on", ("status", "committed"))
+_ON_WORDS = dict.fromkeys(("1", "true", "yes", "on"), True) | dict.fromkeys(
+    ("0", "false", "no", "off"), False
+)
 
 
 def parse_outage(study: Study, text: str) -> Outage:
@@ -38,6 +48,29 @@ def parse_outage(study: Study, text: str) -> Outage:
     if not known[name]:
         raise InputError(f"outage: '{name}' is a unit and a branch; write 'unit {name}' or 'branch {name}'.")
     return Outage.parse(known[name] | hours, "outage")
+
+
+def read_plan(source: Source) -> pd.DataFrame:
+    """A CSV file or workbook with a row per hour and unit, such as a result's `units.csv`."""
+    quantities = (_HOUR, _UNIT, _OUTPUT, _ON)
+
+    def known(header: str) -> bool:
+        return any(quantity.match(header) for quantity in quantities)
+
+    table = Table.of(read_sheet(open_file(source), Options(), known), Options(), known)
+    hour, unit, output, on = map(table.find, quantities)
+    if hour is None or unit is None or output is None:
+        raise InputError(f"{table.name}: a plan needs the columns hour, unit, p_mw and, optionally, on.")
+    hours, (power, written) = table.numbers(hour, whole=True)[0], table.numbers(output)
+    measure = table.measure(output, _OUTPUT, written, usual="MW")
+    assert measure
+    plan = pd.DataFrame({"hour": hours, "unit": table.names(unit), "p_mw": measure.factor * power})
+    if on is not None:
+        plan["on"] = table.choices(on, _ON_WORDS, "1 or 0")
+    for name, column in (("hour", hour), ("p_mw", output), ("on", on)):
+        for row in plan.index[plan[name].isna()] if name in plan else ():
+            raise InputError(f"{table.place(row, column)}: the cell is empty.")
+    return plan
 
 
 def network_blind(study: Study) -> Study:

@@ -61,15 +61,17 @@ def cautions(table: pd.DataFrame, noun: str) -> list[str]:
     scheduled = table["total_cost"].notna()
     counts = {
         "not run, because the experiment was stopped": table["status"] == "not_run",
-        "without a schedule; `error` says why": ~scheduled & (table["status"] != "not_run"),
-        "not proven to be within the gap; see `gap`": table["status"] == "feasible",
-        "not passed by the independent check; `error` says why": scheduled & ~table["verified"],
-        "with shed load, which the costs count at the value of lost load": (
+        "no schedule; the error column says why": ~scheduled & (table["status"] != "not_run"),
+        "not proven to be within the gap; the gap column says how far": table["status"] == "feasible",
+        "not passed by the independent check; the error column says why": scheduled & ~table["verified"],
+        "load is shed, which the costs count at the value of lost load": (
             table["shed_mwh"] + table["contingency_shed_mwh"] > 1e-3
         ),
     }
     return [
-        f"{rows.sum()} of {plural(len(table), noun)} {words}." for words, rows in counts.items() if rows.any()
+        f"{rows.sum():,} of {plural(len(table), noun)}: {words}."
+        for words, rows in counts.items()
+        if rows.any()
     ]
 
 

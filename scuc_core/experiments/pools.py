@@ -97,7 +97,7 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError(
-                'A scheduler needs the extra `cluster`: in the project\'s folder, run pip install ".[cluster]"'
+                'A scheduler needs the extra `cluster`. In the checkout, run: pip install ".[cluster]"'
             ) from None
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -10,11 +10,12 @@ import pandas as pd
 
 from scuc_core.errors import InputError
 from scuc_core.experiments.comparison import dollars
-from scuc_core.experiments.plans import network_blind, plans_from, with_outages
+from scuc_core.experiments.plans import network_blind, plans_from, read_plan, with_outages
 from scuc_core.experiments.points import cautions, plural, row_from, solved, tidy
 from scuc_core.experiments.report import Report
 from scuc_core.experiments.runner import Outcome, Point, Run, Runner, running
 from scuc_core.physics.grid import Grid
+from scuc_core.readers.files import Source
 from scuc_core.results.result import Result
 from scuc_core.study import Outage, Study
 
@@ -29,7 +30,7 @@ def congestion(
     study: Study,
     outages: Iterable[Outage | str] = (),
     *,
-    plan: Result | pd.DataFrame | None = None,
+    plan: Result | pd.DataFrame | Source | None = None,
     operation_cost: float | None = None,
     price: float | None = None,
     keep_commitment: bool = False,
@@ -37,10 +38,11 @@ def congestion(
 ) -> Report:
     """Meet outages from a planned schedule at least cost, for every number of breaker operations.
 
-    The plan is a result or its `units` table; else the study's `plans`; else the network-blind schedule
-    without the outages. A unit is paid `price` for each MWh that it moves either way, by default its mean
-    incremental cost. The table is the Pareto front, and `chosen` marks the least cost plus
-    `operation_cost` (CMTS's X) times the operations. `results` has each point's schedule by its operations.
+    The plan is a result, its `units` table or a file of one; else the study's `plans`; else the
+    network-blind schedule without `outages`. A unit is paid `price` for each MWh that it moves either way,
+    by default its mean incremental cost. The table is the Pareto front, and `chosen` marks the least cost
+    plus `operation_cost` (CMTS's X) times the operations. `results` has each point's schedule by its
+    operations.
     """
     if study.settings.network == "none":
         raise InputError("Congestion management needs a network; use 'dc' or 'ac'.")
@@ -60,10 +62,11 @@ def congestion(
             if plan is None or plan.schedule is None:
                 why = f"There is no network-blind schedule to start from. {row_from(blind)['error']}"
                 return _report(upset, {}, [why.strip()], complete=False)
-            notes.append("The plan is the cheapest schedule that ignores the network and the outages.")
+            notes.append(
+                "The plan is the cheapest schedule that ignores the network, made before the outage."
+            )
         if plan is not None:
-            table = plan.units if isinstance(plan, Result) else plan
-            upset = upset.replace(plans=plans_from(study, table, price, keep_commitment))
+            upset = upset.replace(plans=plans_from(study, _plan_table(plan), price, keep_commitment))
             bid = "its mean incremental cost" if price is None else dollars(price)
             notes.append(f"A unit is paid {bid} for each MWh that it moves from the plan, up or down.")
         outcomes = _each_cap(run, upset)
@@ -106,6 +109,14 @@ def shift_factors(result: Result, hour: int) -> pd.DataFrame:
         [study.buses[row].name for row in references] * grid.branch_count,
     )
     return pd.DataFrame(dict(zip(_FACTORS, values, strict=True)))
+
+
+def _plan_table(plan: Result | pd.DataFrame | Source) -> pd.DataFrame:
+    if not isinstance(plan, Result):
+        return plan if isinstance(plan, pd.DataFrame) else read_plan(plan)
+    if plan.schedule is None:
+        raise InputError("plan: the result has no schedule.")
+    return plan.units
 
 
 def _each_cap(run: Run, study: Study) -> dict[int | None, Outcome]:
@@ -180,7 +191,9 @@ def _report(study: Study, outcomes: dict[int | None, Outcome], notes: list[str],
     searches = tidy(
         ({"max_operations": cap, **row_from(o)} for cap, o in outcomes.items()), ["max_operations"]
     )
-    details = {"searches": searches}
+    details, warnings = {"searches": searches}, cautions(searches, "solve")
+    if not outcomes:
+        warnings, notes = notes, []
     if front:
         chosen = front[int(table["chosen"].idxmax())]
         changes = [unit_changes(result).assign(operations=int(name)) for name, result in results.items()]
@@ -195,7 +208,8 @@ def _report(study: Study, outcomes: dict[int | None, Outcome], notes: list[str],
         table=table,
         details=details,
         results=results,
-        notes=(*cautions(searches, "solve"), *notes),
+        warnings=tuple(warnings),
+        notes=tuple(notes),
         complete=complete,
     )
 

@@ -22,8 +22,10 @@ class Report:
     """Further tables, by name."""
     results: dict[str, Result] = field(default_factory=dict)
     """The schedules that it keeps, by name."""
+    warnings: tuple[str, ...] = ()
+    """Why the figures should not be taken at face value."""
     notes: tuple[str, ...] = ()
-    """Assumptions and cautions."""
+    """What was assumed."""
     complete: bool = True
     """False if it was stopped or a point failed."""
 
@@ -36,9 +38,11 @@ class Report:
         return {"table": self.table, **self.details}
 
     def save(self, folder: str | Path) -> None:
-        """Write each table as CSV, and the headline and notes as `report.txt`."""
+        """Write each table as CSV, and the words as `report.txt`."""
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         for name, table in self.tables.items():
             (folder / f"{name}.csv").write_bytes(to_csv(table).encode())
-        (folder / "report.txt").write_text("\n\n".join((self.headline, *self.notes)) + "\n", encoding="utf-8")
+        (folder / "report.txt").write_text(
+            "\n\n".join((self.headline, *self.warnings, *self.notes)) + "\n", encoding="utf-8"
+        )

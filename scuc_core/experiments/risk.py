@@ -49,7 +49,7 @@ def forecast_risk(
     errors: ForecastErrors | None = None,
     runner: Runner | None = None,
 ) -> Report:
-    """Replay a schedule against seeded weather errors; then schedule on each cautious quantile and replay that.
+    """Replay a schedule against seeded weather errors, and likewise one made on each cautious quantile.
 
     A study is solved first. Every schedule meets the same samples, and keeps its currents in all of them.
     """
@@ -89,14 +89,16 @@ def forecast_risk(
             rows[-1] |= figures
             bands += band
     table = tidy(rows, ["schedule", "quantile"], _EXTRA).astype({"quantile": float})
+    warnings = cautions(table, "schedule")
     if (table["samples"].fillna(0) < samples)[table["total_cost"].notna()].any():
-        notes.insert(0, f"Not all of the {samples:,} samples were replayed; `samples` says how many.")
+        warnings.append(f"Not all of the {samples:,} samples were replayed; `samples` says how many.")
     return Report(
         headline=_headline(table),
         table=table,
         details={"bands": pd.concat(bands, ignore_index=True) if bands else pd.DataFrame(columns=_BANDS)},
         results=results,
-        notes=(*cautions(table, "schedule"), *notes),
+        warnings=tuple(warnings),
+        notes=tuple(notes),
         complete=run.complete,
     )
 
@@ -122,7 +124,7 @@ def _batch(
     *,
     stop: Stop | None,
 ) -> Answer:
-    """Each hour's peak temperature, and that at the end of the worst contingency: by line, sample and hour."""
+    """By line, sample and hour: the peak temperature, and that at the end of the worst contingency."""
     lines = Ensemble.draw(study, errors, range(*samples)).lines
     on_the_hour = lines.replay(current_mva, _STEPS_PER_HOUR)[:, ::_STEPS_PER_HOUR]
     peak = np.maximum(on_the_hour[:, 1:], on_the_hour[:, :-1])

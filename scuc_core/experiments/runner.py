@@ -44,7 +44,7 @@ class Runner:
 
 @dataclass(frozen=True)
 class Point:
-    """One piece of work: `function(*arguments, stop=...)`, which must be importable and return an `Answer`."""
+    """One piece of work: `function(*arguments, stop=...)`. Workers must be able to import the function."""
 
     label: str
     function: Callable[..., Answer]

@@ -13,7 +13,7 @@ import pandas as pd
 import scuc_core
 from scuc_core.errors import InputError
 from scuc_core.experiments.comparison import dollars
-from scuc_core.experiments.dates import TYPICAL_YEAR, chosen_days, on_day, typical_year
+from scuc_core.experiments.dates import chosen_days, on_day, origin, typical_year
 from scuc_core.experiments.inputs import INPUTS, MOST_POINTS, input_named
 from scuc_core.experiments.journal import Answer
 from scuc_core.experiments.points import cautions, plural, row_from, row_of, saving, tidy
@@ -59,8 +59,13 @@ def sweep(
         outcomes = run.map(Point(_label(at), _sweep_point, (study, at, against_static)) for at in points)
     rows = (at | row_from(outcome) for at, outcome in zip(points, outcomes, strict=True))
     table = tidy(rows, list(grid), _AGAINST_STATIC if against_static else ())
-    notes = cautions(table, "point") + notes
-    return Report(headline=_range(table, list(grid)), table=table, notes=tuple(notes), complete=run.complete)
+    return Report(
+        headline=_range(table, list(grid)),
+        table=table,
+        warnings=(*cautions(table, "point"), *_static_sheds(table, "point")),
+        notes=tuple(notes),
+        complete=run.complete,
+    )
 
 
 def season(
@@ -77,14 +82,14 @@ def season(
     Takes one day in `every` from `first` on, up to `days` of them. `weather` is a file, several, or what
     `read_weather` returns; by default, the typical year of Greensboro, North Carolina.
     """
-    record, chosen = chosen_days(study, typical_year() if weather is None else weather, first, days, every)
+    weather = typical_year() if weather is None else weather
+    record, chosen = chosen_days(study, weather, first, days, every)
     dates = [day.isoformat() for day in chosen]
     applied = record.apply(study, chosen[0])
     dynamic, notes = _dynamic(applied.study, [])
     study = study.with_settings(rating=dynamic.settings.rating)
     notes += ["Every day has the study's load and initial state; only the weather changes.", *applied.notes]
-    if weather is None:
-        notes.append(f"The weather is {TYPICAL_YEAR}.")
+    notes += origin(weather)
     if fixed := [plant.name for plant in study.renewables if plant.available_mw and plant.kind != "other"]:
         notes.append(
             f"The output of {', '.join(fixed)} is stated by the hour and does not follow the weather."
@@ -97,17 +102,22 @@ def season(
         [[date, *row] for date, o in zip(dates, outcomes, strict=True) for row in o.answer.get("unsafe", [])],
         columns=["date", "hour", "branch", "dynamic_over_static", "temperature_c", "overheated"],
     )
-    if (shed := (table["static_shed_mwh"] > 1e-3).sum()) > 0:
-        notes.insert(
-            0, f"Static rating sheds load on {plural(shed, 'day')}; the saving counts what that costs."
-        )
+    warnings = [*cautions(table, "day"), *_static_sheds(table, "day")]
+    headline, bounds = _season_answer(table)
     return Report(
-        headline=_season_headline(table),
+        headline=headline,
         table=table,
         details={"unsafe_hours": hours},
-        notes=(*cautions(table, "day"), *notes),
+        warnings=tuple(warnings),
+        notes=(*bounds, *notes),
         complete=run.complete,
     )
+
+
+def _static_sheds(table: pd.DataFrame, noun: str) -> list[str]:
+    count = (table.filter(["static_shed_mwh"]) > 1e-3).sum().sum()
+    words = f"Static rating sheds load in {count:.0f} of {plural(len(table), noun)}"
+    return [f"{words}. The saving counts that at the value of lost load."] if count else []
 
 
 def _sweep_point(study: Study, at: dict[str, float], against_static: bool, *, stop: Stop | None) -> Answer:
@@ -138,6 +148,7 @@ def _against_static(study: Study, stop: Stop | None) -> Answer:
         row["saving"], row["saving_low"], row["saving_high"] = saving(static, dynamic)
     for name in ("total_cost", "shed_mwh", "max_temperature_c", "hours_above_limit"):
         row[f"static_{name}"] = static.summary[name]
+    row["static_shed_mwh"] += static.summary["contingency_shed_mwh"]
     lines = static.branches.dropna(subset="temperature_c")
     lines = lines.assign(
         share=lines["dynamic_rating_a"] / lines["static_rating_a"],
@@ -165,7 +176,8 @@ def _checked(study: Study, over: Mapping[str, Iterable[float]]) -> dict[str, lis
         for value in values:
             if not known.lowest <= value <= known.highest:
                 raise InputError(
-                    f"{name}: {value:g} is outside {known.lowest:g} to {known.highest:g}. It is: {known.title}."
+                    f"{name}: {value:g} is outside {known.lowest:g} to {known.highest:g}. "
+                    f"The input is: {known.title}."
                 )
         if known.on_weather and not study.weather:
             raise InputError(f"{name}: the study has no weather, so this input would change nothing.")
@@ -218,22 +230,27 @@ def _range(table: pd.DataFrame, inputs: list[str]) -> str:
     return f"{words} runs from {' to '.join(ends)}."
 
 
-def _season_headline(table: pd.DataFrame) -> str:
+def _season_answer(table: pd.DataFrame) -> tuple[str, list[str]]:
     known = table.dropna(subset="saving")
     if known.empty:
-        return "No day has a schedule under both ratings."
+        return "No day has a schedule under both ratings.", []
     total = known[list(_AGAINST_STATIC)].sum()
     verb = "saves" if total["saving"] >= 0 else "costs an extra"
     share = (
         f", {abs(total['saving']) / total['static_total_cost']:.1%}" if total["static_total_cost"] > 0 else ""
     )
     bounds = (
-        f"the solver's bounds allow a saving of {dollars(total['saving_low'])} to {dollars(total['saving_high'])}"
+        f"The solver's bounds allow a saving of {dollars(total['saving_low'])} to "
+        f"{dollars(total['saving_high'])}."
         if math.isfinite(total["saving_high"] - total["saving_low"])
-        else "the solver has no bound on it"
+        else "The solver has no bound on the saving."
     )
-    return (
-        f"Over {plural(len(known), 'day')}, dynamic rating {verb} {dollars(abs(total['saving']))}{share} ({bounds}). "
-        f"The weather allowed less than a static rating in {plural(total['static_hours_overrated'], 'hour')}, "
-        f"and the static schedule overheated a line in {total['static_hours_above_limit']:,.0f}."
+    effect = f"dynamic rating {verb} {dollars(abs(total['saving']))}{share}"
+    if total["saving_low"] <= 0 <= total["saving_high"]:
+        effect = "the two ratings cost the same within the solver's gap"
+    overrated, overheated = total["static_hours_overrated"], total["static_hours_above_limit"]
+    headline = (
+        f"Over {plural(len(known), 'day')}, {effect}. The weather allowed less than the static rating in "
+        f"{plural(overrated, 'hour')}, and the static schedule overheated a line in {overheated:,.0f}."
     )
+    return headline, [bounds]

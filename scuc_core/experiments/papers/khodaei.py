@@ -168,7 +168,7 @@ TRIALS = (
     ),
     Trial(
         title="Case 2: line 2-4 may fail",
-        setup="Case 1 with the loss of line 2-4 as a contingency; with switching, lines may also move after it.",
+        setup="Case 1 with line 2-4 as a contingency; with switching, lines may also move after it.",
         reconstructed=False,
         reason=_SECURE,
         cases=partial(_pair, Contingency(name="line 2-4", branches=("2-4",))),
@@ -183,7 +183,7 @@ TRIALS = (
     ),
     Trial(
         title="Case 3: unit 2 may fail",
-        setup="Case 1 with the loss of unit 2 as a contingency; with switching, lines may also move after it.",
+        setup="Case 1 with unit 2 as a contingency; with switching, lines may also move after it.",
         reconstructed=False,
         reason=_SECURE,
         cases=partial(_pair, Contingency(name="unit 2", units=("G2",))),
@@ -197,7 +197,8 @@ TRIALS = (
     ),
     Trial(
         title="Case 4: standing angle limit",
-        setup="Case 1 with a limit of 4 degrees on closing, read as the paper does and as the breaker meets it.",
+        setup="Case 1 with a limit of 4 degrees: on the angle after closing, as in the paper, and on the "
+        "angle across the open breaker.",
         reconstructed=False,
         reason=_TOTALS,
         cases=_angle_cases,
@@ -215,7 +216,8 @@ TRIALS = (
     Trial(
         title="118 buses: integrated against decomposed",
         setup="`ieee-118`, DC, gap 0.01%, with 0 to 50 switchable lines: the paper's seven, then every third "
-        "line whose opening splits nothing. The paper does not list its own.",
+        "line whose opening splits nothing. The paper does not list its own. Its integrated time at 50 lines "
+        "is a lower limit.",
         reconstructed=True,
         reason="The bundled system has its own commitment data and line limits.",
         cases=_growing,

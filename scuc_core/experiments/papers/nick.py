@@ -134,8 +134,9 @@ TRIALS = (
     ),
     Trial(
         title="The thermal time step",
-        setup="`five-bus`, DC, without repair (Table IV). Our linear step is exact at any length, where the paper's "
-        "is Euler's; so two steps are also solved with piecewise radiation, which steps by implicit Euler.",
+        setup="`five-bus`, DC, without repair (Table IV). Our linear step is exact at any length, "
+        "where the paper's is Euler's; so two steps are also solved with piecewise radiation, which steps "
+        "by implicit Euler.",
         reconstructed=True,
         reason=f"{_REASON} Our linear step is exact, so its length does not move the cost.",
         cases=_steps,
@@ -168,7 +169,7 @@ TRIALS = (
     ),
     Trial(
         title="AC with N-1 security",
-        setup="`five-bus` with 10% less load and 40% less sun; HBE-DLR at 80 °C, MVA-DLR at 75 °C (Table VII).",
+        setup="`five-bus`, 10% less load, 40% less sun; HBE-DLR at 80 °C, MVA-DLR at 75 °C (Table VII).",
         reconstructed=True,
         reason=_REASON,
         cases=_secure,
@@ -177,7 +178,8 @@ TRIALS = (
     ),
     Trial(
         title="118 buses: AC with N-1 security",
-        setup="`ieee-118` in its own weather, every unit and branch a contingency, gap 0.5% (Table VIII).",
+        setup="`ieee-118` in its own weather and at its own temperature limits, every unit and branch a "
+        "contingency, gap 0.5% (Table VIII).",
         reconstructed=True,
         reason="The bundled system has its own costs, limits and weather.",
         cases=_large,

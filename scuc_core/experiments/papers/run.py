@@ -74,7 +74,7 @@ def reproduce(
         table=pd.DataFrame(figures).astype({"printed": float, "ours": float}),
         details={"findings": verdicts, "experiments": pd.DataFrame(experiments), "solves": solves},
         results={": ".join(key): result for key, result in results.items()},
-        notes=tuple(cautions(solves, "solve")),
+        warnings=tuple(cautions(solves, "solve")),
         complete=run.complete,
     )
 

@@ -31,7 +31,6 @@ _PRINTED: dict[tuple[int, bool], dict[tuple[str, str], float]] = {
         ("Operations of line 2-4", _PROPOSED): 5,
         ("Operations of line 4-5", _PROPOSED): 2,
     },
-    # The text does not say which unit is out for these two.
     (2, True): {("EENS", _DTLR): 36.01, ("EENS", _PROPOSED): 7.88},
 }
 _FINDINGS = (
@@ -41,6 +40,7 @@ _FINDINGS = (
     Finding("Pricing wear lowers EENS.", (_DTLR, _PROPOSED), lower(summary("eens_mwh"), "{:.3f} MWh")),
     Finding("Pricing wear lowers the total cost.", (_DTLR, _PROPOSED), cheaper),
 )
+_WHICH_UNIT = " The text does not say which unit is out for its two half-worn figures."
 SMALL_LINES, LARGE_LINES = ("2-4", "4-5"), (30, 78, 90)
 
 
@@ -80,14 +80,15 @@ def _trial(unit: int, worn: bool, large: bool = False) -> Trial:
             for line in (LARGE_LINES if large else SMALL_LINES)
         },
     }
-    printed = _PRINTED.get((unit, worn), {})
+    printed, age = _PRINTED.get((unit, worn), {}), "half-worn" if worn else "new"
     return Trial(
-        title=f"{'118 buses: unit' if large else 'Unit'} {unit} out, {'half-worn' if worn else 'new'} breakers",
-        setup=f"`{'ieee-118' if large else 'six-bus'}`, linearised AC, no reserve, the unit out all day, "
-        f"{11 if worn else 0} of 23 operations used, and the paper's failure probability F(N).",
+        title=f"{'118 buses: unit' if large else 'Unit'} {unit} out, {age} breakers",
+        setup=f"`{'ieee-118' if large else 'six-bus'}`, linearised AC, no reserve, "
+        f"the unit out all day, {11 if worn else 0} of 23 operations used, and the paper's failure "
+        "probability F(N)." + _WHICH_UNIT * (worn and unit == 2),
         reconstructed=True,
-        reason="The paper's unit, line and weather tables are not in its text, so ours stand in. We also drop "
-        "operations that save nothing.",
+        reason="The paper's unit, line and weather tables are not in its text, so ours stand in. "
+        "We also drop operations that save nothing.",
         cases=partial(_modes, unit, worn, large),
         figures=[
             Figure(f"{name}, {mode}", unit_of, printed.get((name, mode)), mode, read)
