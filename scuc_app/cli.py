@@ -16,6 +16,8 @@ from scuc_core.errors import InputError
 
 BAD_INPUT = 2
 
+_FIRST_IN_HELP = ("serve", "solve", "verify")
+
 
 def _print_version(wanted: bool) -> None:
     if wanted:
@@ -37,8 +39,9 @@ def build() -> typer.Typer:
     ) -> None:
         """Schedule a power system's next day, with line switching, dynamic ratings and breaker wear."""
 
-    for module in pkgutil.iter_modules(commands.__path__):
-        app.add_typer(import_module(f"{commands.__name__}.{module.name}").app)
+    found = (module.name for module in pkgutil.iter_modules(commands.__path__))
+    for name in dict.fromkeys((*_FIRST_IN_HELP, *found)):
+        app.add_typer(import_module(f"{commands.__name__}.{name}").app)
     return app
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import logging.handlers
 import signal
@@ -9,6 +10,7 @@ import socket
 import sys
 from collections.abc import Callable
 from contextlib import closing, suppress
+from importlib import import_module
 from pathlib import Path
 
 import flask
@@ -88,10 +90,14 @@ def serve(
     listener: socket.socket, runner: Runner, access: Access, add_pages: Callable[[flask.Flask], object]
 ) -> None:
     """Answer requests until Ctrl-C or a request to terminate, then end the workers."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored
+        signal.signal(number, signal.default_int_handler)
     with closing(runner), suppress(KeyboardInterrupt):
         server = create_server(runner, access)
         add_pages(server)
+        # Now, since Plotly fails in one thread on finding pandas half imported by another.
+        import_module("scuc_core.results.storage")
+        gc.freeze()  # collections need not walk the libraries again
         web = waitress.create_server(
             server,
             sockets=[listener],

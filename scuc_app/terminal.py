@@ -13,6 +13,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from scuc_app.strict_json import plain
+
 if TYPE_CHECKING:
     from scuc_core.results.progress import Progress
 
@@ -67,17 +69,6 @@ def progress_line() -> Iterator[Callable[[Progress | str], None]]:
 def print_json(data: Any) -> None:
     """Print strict JSON, in which a number that is not finite is null."""
     print(json.dumps(plain(data), indent=2))
-
-
-def plain(data: Any) -> Any:
-    """The same data in types that strict JSON holds."""
-    if hasattr(data, "tolist"):
-        data = data.tolist()
-    if isinstance(data, dict):
-        return {key: plain(value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return [plain(value) for value in data]
-    return None if isinstance(data, float) and not math.isfinite(data) else data
 
 
 def _describe(step: Progress | str) -> str:

@@ -108,7 +108,7 @@ class Workspace(Scenarios):
         """Run the task `kind` on a scenario's study, or on `study` in its place."""
         scenario = self._read(scenario_id)
         study = study or scenario.study
-        return self.job(self._runner.submit(self._owner, scenario.id, kind, study, params or {}, title))
+        return self.job(self._runner.submit(self._owner, scenario, kind, study, params or {}, title))
 
     def attach(self, name: str, data: bytes) -> str:
         """Keep an uploaded file for a task. Put what this returns in the job's parameters."""

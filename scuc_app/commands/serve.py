@@ -55,8 +55,8 @@ def serve(
         os.environ["SCUC_SCHEDULER"] = scheduler  # for the workers
     with server.listen(host, port) as listener:
         store = Store(data_folder(data_dir))
-        server.start_logging(store.folder)
         runner = Runner(store, Limits(workers, solve_minutes, experiment_minutes, memory_gb))
+        server.start_logging(store.folder)
 
         def add_pages(flask_server: Any) -> None:
             solve_demo(runner)

@@ -1,5 +1,6 @@
 """`scuc cases`, `scuc solve` and `scuc export`."""
 
+import shutil
 import sys
 import textwrap
 from pathlib import Path
@@ -9,9 +10,11 @@ import typer
 
 from scuc_app.options import Json, Out, StudySource, study_command
 from scuc_app.terminal import interruptible, print_json, progress_line
+from scuc_core.errors import InputError
 
 if TYPE_CHECKING:
     from scuc_core.results.result import Result
+    from scuc_core.study import Study
 
 app = typer.Typer()
 
@@ -79,8 +82,27 @@ def export(
     source: StudySource, file: Annotated[Path, typer.Argument(metavar="FILE", help="The file to write.")]
 ) -> None:
     """Write a study, with the flags applied, as one editable, self-contained file."""
-    source.load().save(file)
+    if file.suffix.lower() in (".m", ".mat", ".xlsx", ".csv"):
+        raise InputError(f"{file}: a study file is JSON. Give it a name that ends in .json.")
+    _save_whole(source.load(), file)
     print(f"Written to {file}", file=sys.stderr)
+
+
+def _save_whole(study: "Study", file: Path) -> None:
+    """FILE may be the study's only copy, so it is replaced only by a complete file."""
+    if not file.is_file():
+        study.save(file)
+        return
+    target = file.resolve()
+    partial = target.with_name(f".{target.name}.partial")
+    try:
+        study.save(partial)
+        shutil.copymode(target, partial)
+        partial.replace(target)
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}. The file is as it was.") from None
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def _figures(result: "Result") -> list[str]:

@@ -26,10 +26,10 @@ log = logging.getLogger(__name__)
 class Worker:
     """One process and its pipe."""
 
-    def __init__(self) -> None:
+    def __init__(self, task_packages: tuple[str, ...]) -> None:
         context = multiprocessing.get_context("spawn")
         self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=worker.main, args=(theirs,), name="scuc-worker")
+        self.process = context.Process(target=worker.main, args=(theirs, task_packages), name="scuc-worker")
         self.process.start()
         theirs.close()
         self.pid = self.process.pid or 0
@@ -60,18 +60,18 @@ class Worker:
 class Pool:
     """Keeps `limits.workers` processes warm. Only the runner's thread changes it."""
 
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, task_packages: tuple[str, ...]) -> None:
         self.workers: list[Worker] = []
         self.failed_starts = 0
         """How many workers in a row have died before they were ready."""
-        self._limits = limits
+        self._limits, self._task_packages = limits, task_packages
         self._next_start = 0.0
 
     def replenish(self) -> None:
         """Start workers until there are enough in the foreground."""
         while len(self._foreground()) < self._limits.workers and time.monotonic() >= self._next_start:
             try:
-                self.workers.append(Worker())
+                self.workers.append(Worker(self._task_packages))
             except OSError as error:
                 log.error("Cannot start a worker: %s", error)
                 self._back_off()
@@ -91,7 +91,7 @@ class Pool:
             if len(self.workers) - len(self._foreground()) < self._limits.long_jobs + self._limits.workers:
                 log.info("Worker %d moves to the background", each.pid)
                 each.background = True
-                processes.lower_priority(processes.family(each.pid))
+                processes.lower_priority(processes.family(each.pid), lowest=True)
 
     def retire_idle(self) -> None:
         """End background workers that are no longer needed, and replace any that have grown."""

@@ -9,7 +9,8 @@ from typing import NoReturn
 
 import psutil
 
-_BACKGROUND_NICENESS = 10
+_NICENESS_STEP = 10
+_NICEST = 19
 
 
 def family(pid: int) -> list[psutil.Process]:
@@ -30,9 +31,10 @@ def memory_gb(processes: Iterable[psutil.Process]) -> float:
     return total / 2**30
 
 
-def lower_priority(processes: Iterable[psutil.Process]) -> None:
-    """Let everything else on the machine go first."""
-    level = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", None)
+def lower_priority(processes: Iterable[psutil.Process], lowest: bool = False) -> None:
+    """Let the server's pages go first; with `lowest`, everything else on the machine."""
+    on_windows = getattr(psutil, "IDLE_PRIORITY_CLASS" if lowest else "BELOW_NORMAL_PRIORITY_CLASS", None)
+    step = _NICEST if lowest else _NICENESS_STEP
     for process in processes:
         with suppress(psutil.Error):
             # Linux keeps a priority for each thread.
@@ -40,7 +42,7 @@ def lower_priority(processes: Iterable[psutil.Process]) -> None:
                 [psutil.Process(thread.id) for thread in process.threads()] if psutil.LINUX else [process]
             )
             for thread in threads:
-                thread.nice(level or min(thread.nice() + _BACKGROUND_NICENESS, 19))
+                thread.nice(on_windows or min(thread.nice() + step, _NICEST))
 
 
 def kill(processes: Iterable[psutil.Process]) -> None:

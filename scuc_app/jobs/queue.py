@@ -53,6 +53,8 @@ class Queue:
         self.entries: dict[str, Entry] = {}
         self._limits = limits
         self._turn = 0
+        self._served: set[str] = set()
+        """The workspaces that have had this turn. Their next job waits for the next, even if sent later."""
 
     def having(self, *states: State) -> list[Entry]:
         """Entries in turn order."""
@@ -72,13 +74,15 @@ class Queue:
     def add(self, entry: Entry) -> None:
         """Give a job the turn after its workspace's last."""
         own = [other.turn + 1 for other in self.having("queued", "running") if other.owner == entry.owner]
-        entry.turn = max([self._turn, *own])
+        entry.turn = max([self._turn + (entry.owner in self._served), *own])
         self.entries[entry.id] = entry
 
     def start(self, entry: Entry) -> None:
         """Note that a worker has taken a job."""
         entry.state, entry.started = "running", time.monotonic()
-        self._turn = max(self._turn, entry.turn)
+        if entry.turn > self._turn:
+            self._turn, self._served = entry.turn, set()
+        self._served.add(entry.owner)
 
     def twin(self, entry: Entry) -> Entry | None:
         """The running job whose outputs a waiting one will share."""

@@ -19,6 +19,7 @@ from scuc_app.jobs.queue import Entry
 from scuc_app.jobs.supervisor import Supervisor
 from scuc_app.store.database import claim
 from scuc_app.store.jobs import INTERRUPTED
+from scuc_app.store.scenarios import Scenario
 from scuc_app.store.store import Store
 from scuc_core.results import outcome
 from scuc_core.study import Study
@@ -40,7 +41,7 @@ class Runner:
             store.jobs.mark_interrupted()
         self._opened = time.time()
         self._submitting = threading.Lock()
-        self._supervisor = Supervisor(store, limits)
+        self._supervisor = Supervisor(store, limits, task_packages)
         self._queue, self._lock = self._supervisor.queue, self._supervisor.lock
         self._supervisor.start()
 
@@ -51,10 +52,18 @@ class Runner:
         self._claim.close()
 
     def submit(
-        self, owner: str, scenario_id: str | None, kind: str, study: Study, params: dict[str, Any], title: str
+        self,
+        owner: str,
+        scenario: Scenario | None,
+        kind: str,
+        study: Study,
+        params: dict[str, Any],
+        title: str,
     ) -> str:
         """Queue a job, unless its outputs are stored or the scenario has the same one under way."""
-        store, module, digest = self.store, self._module(kind), study.content_hash()
+        store, module, scenario_id = self.store, self._module(kind), scenario.id if scenario else None
+        # A study that an older release stored keeps its hash, though fields added since would change it.
+        digest = scenario.study_hash if scenario and scenario.study == study else study.content_hash()
         inputs = json.dumps([outcome.MODEL_VERSION, release(), kind, digest, params], sort_keys=True)
         key = hashlib.sha256(inputs.encode()).hexdigest()
         with self._submitting:
@@ -64,7 +73,7 @@ class Runner:
                     if same and not other.stop_asked:
                         return other.id
             with store.database.writing():
-                store.content.put_study(study)
+                store.content.put_study(study, digest)
                 job_id = store.jobs.insert(owner, scenario_id, kind, title, digest, params)
                 if stored := store.content.reusable(key):
                     store.jobs.finish(job_id, stored, reused=True)

@@ -24,6 +24,8 @@ from scuc_app.store.store import Store
 _WATCH_SECONDS = 0.5
 _RETRY_SECONDS = 3.0
 _MOST_FAILED_STARTS = 3
+_STARTS_OFFERED = 2
+"""The last solve may have been stopped before it had a schedule, or have had none to find."""
 _UNSAVED = " The server's disk may be full: this run is not saved yet, and would be lost in a restart."
 
 log = logging.getLogger(__name__)
@@ -32,9 +34,9 @@ log = logging.getLogger(__name__)
 class Supervisor(threading.Thread):
     """Holds `lock` whenever it changes the queue, and never while it waits for a disk or a process."""
 
-    def __init__(self, store: Store, limits: Limits) -> None:
+    def __init__(self, store: Store, limits: Limits, task_packages: tuple[str, ...]) -> None:
         super().__init__(name="scuc-jobs", daemon=True)
-        self.queue, self.pool, self.lock = Queue(limits), Pool(limits), threading.RLock()
+        self.queue, self.pool, self.lock = Queue(limits), Pool(limits, task_packages), threading.RLock()
         self._store, self._limits = store, limits
         self._alarm, self._bell = multiprocessing.Pipe(duplex=False)
         self._rung = self._closing = False
@@ -113,12 +115,12 @@ class Supervisor(threading.Thread):
 
     def _order(self, entry: Entry) -> Order:
         store = self._store
-        previous = store.jobs.last_solve(entry.scenario_id)
+        earlier = store.jobs.last_solves(entry.scenario_id, _STARTS_OFFERED)
         return Order(
             module=entry.module,
             study=store.content.packed_study(entry.study_hash),
             params=entry.params,
-            start=store.content.part(previous, "result") if previous else None,
+            earlier=tuple(part for output in earlier if (part := store.content.part(output, "result"))),
             data_dir=store.folder,
             folder=files.checkpoints(store.folder, entry.owner, entry.key),
         )

@@ -27,7 +27,8 @@ class Order:
     module: str
     study: bytes
     params: dict[str, Any]
-    start: codec.Part | None
+    earlier: tuple[codec.Part, ...]
+    """The scenario's latest results, the newest first."""
     data_dir: Path
     folder: Path
 
@@ -46,10 +47,11 @@ class Task:
 
     @cached_property
     def start(self) -> Result | None:
-        """The scenario's previous result, if it is a schedule for the same system."""
-        previous = codec.decode(self._order.start) if self._order.start else None
-        fits = previous and previous.schedule and _system(previous.study) == _system(self.study)
-        return previous if fits else None
+        """The scenario's latest result that is a schedule for the same system."""
+        for previous in map(codec.decode, self._order.earlier):
+            if previous.schedule and _system(previous.study) == _system(self.study):
+                return previous
+        return None
 
     @property
     def folder(self) -> Path:

@@ -21,7 +21,7 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any
 
-from scuc_app.jobs.processes import quit_with_children
+from scuc_app.jobs.processes import family, lower_priority, quit_with_children
 from scuc_app.store import codec
 from scuc_core.errors import InputError
 
@@ -30,8 +30,6 @@ if TYPE_CHECKING:
 
 STOP = "stop"
 OUT_OF_MEMORY = "The server ran out of memory. Try fewer hours, contingencies or switchable lines."
-
-_PRELOADED = ("scuc_core.solving.run", "scuc_core.results.storage", "pandapower", "scuc_app.tasks.solve")
 
 
 @dataclass(frozen=True)
@@ -47,11 +45,12 @@ class Ending:
     """For the log."""
 
 
-def main(connection: Connection) -> None:
-    """The process's whole life."""
+def main(connection: Connection, task_packages: tuple[str, ...]) -> None:
+    """The process's whole life. It is ready once each package of tasks has run its `warm_up`."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to handle
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    lower_priority(family(os.getpid()))
     orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
     stop, sending = threading.Event(), threading.Lock()
 
@@ -71,9 +70,9 @@ def main(connection: Connection) -> None:
             connection.send((kind, value))
 
     threading.Thread(target=listen, daemon=True).start()
-    for module in _PRELOADED:
-        with suppress(Exception):  # the job that needs it will report why
-            import_module(module)
+    for package in task_packages:
+        with suppress(Exception):  # the job that meets the same fault will report it
+            import_module(package).warm_up()
     gc.freeze()  # collections need not walk the libraries again
     send("ready", None)
     while True:

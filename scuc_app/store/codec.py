@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from scuc_app.terminal import plain
+from scuc_app.strict_json import plain
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -59,9 +59,9 @@ class Content:
         self._studies = _Recent(count=64, size=4 * 2**20)
         self._outputs = _Recent(count=64, size=32 * 2**20)
 
-    def put_study(self, study: Study) -> str:
+    def put_study(self, study: Study, digest: str | None = None) -> str:
         """Store a study, in the transaction that will point to it. Returns its hash."""
-        digest = study.content_hash()
+        digest = digest or study.content_hash()
         if not self._database.row("SELECT 1 FROM studies WHERE hash = ?", digest):
             self._database.rows("INSERT INTO studies VALUES (?, ?)", digest, pack_study(study))
         return digest

@@ -7,7 +7,7 @@ import secrets
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,9 @@ class Database:
         except sqlite3.Error as error:
             self.close()
             raise StorageError(f"{self.path} cannot be opened: {error}.") from None
+        except StorageError:
+            self.close()
+            raise
 
     def rows(self, query: str, *values: Any) -> list[sqlite3.Row]:
         """Run one statement."""
@@ -96,16 +99,17 @@ class Database:
     def _migrate(self) -> None:
         version = self.rows("PRAGMA user_version")[0][0]
         if version > len(schema.MIGRATIONS):
-            self.close()
             raise StorageError(
                 f"{self.path} has schema version {version}, from a newer release of SCUC Explorer; this one "
                 f"reads up to {len(schema.MIGRATIONS)}. Upgrade, or choose another folder with --data-dir."
             )
         self.rows("PRAGMA journal_mode = WAL")
-        for number, script in enumerate(schema.MIGRATIONS[version:], version + 1):
-            self._connection().executescript(
-                f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {number}; COMMIT;"
-            )
+        if pending := schema.MIGRATIONS[version:]:
+            with closing(claim(self.folder)):  # never under an older server that is still running
+                self._connection().executescript(
+                    f"BEGIN IMMEDIATE; {';'.join(pending)}; "
+                    f"PRAGMA user_version = {len(schema.MIGRATIONS)}; COMMIT;"
+                )
 
 
 def claim(folder: Path) -> sqlite3.Connection:

@@ -71,14 +71,14 @@ class JobRecords:
         """Forget a job. Pruning frees its outputs."""
         self._database.rows("DELETE FROM jobs WHERE id = ?", job_id)
 
-    def last_solve(self, scenario_id: str | None) -> str | None:
-        """The output of a scenario's latest solve that has one."""
-        row = self._database.row(
+    def last_solves(self, scenario_id: str | None, count: int) -> list[str]:
+        """The outputs of a scenario's latest solves, the newest first."""
+        rows = self._database.rows(
             """SELECT output FROM jobs WHERE scenario = ? AND kind = 'solve' AND output NOT NULL
-               ORDER BY rowid DESC LIMIT 1""",
-            scenario_id,
+               ORDER BY rowid DESC LIMIT ?""",
+            *(scenario_id, count),
         )
-        return row["output"] if row else None
+        return [row["output"] for row in rows]
 
     def mark_interrupted(self) -> None:
         """Close the jobs that an earlier server left open."""
