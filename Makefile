@@ -5,12 +5,13 @@ NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
 	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
-EVERYTHING := .[test,cluster]
+TESTING := .[test,cluster]
+BENCHMARKING := .[test,cluster,bench]
 
 # uv is several times faster; pip takes over where uv cannot reach the package index.
-install = { $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt uv \
-	&& $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode -c constraints.txt -e '$(1)'; } \
-	|| $(BIN)/python -m pip install -c constraints.txt -e '$(1)'
+install = { $(1)/bin/python -m pip install --quiet --disable-pip-version-check -c constraints.txt uv \
+	&& $(1)/bin/uv pip install --python $(1)/bin/python --compile-bytecode -c constraints.txt -e '$(2)'; } \
+	|| $(1)/bin/python -m pip install -c constraints.txt -e '$(2)'
 
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo) env DEBIAN_FRONTEND=noninteractive
 apt = { command -v apt-get >/dev/null && { $(AS_ROOT) apt-get update -qq; \
@@ -30,8 +31,8 @@ lint: .venv/for-testing
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
-bench: .venv/for-testing chromium
-	$(BIN)/python -m benchmarks $(FLAGS)
+bench: .venv/for-benchmarks chromium
+	.venv/bench/bin/python -m benchmarks $(FLAGS)
 
 chromium: .venv/for-testing
 	@$(BIN)/python -c 'import sys, tests.harness; sys.exit(not tests.harness.find_chromium())' \
@@ -41,7 +42,7 @@ chromium: .venv/for-testing
 # Pin the newest versions that pyproject.toml allows. Run `make test` before committing them.
 constraints: .venv/for-testing
 	{ echo '# Tested versions, written by `make constraints`. Later Pythons take the newest that fit.'; \
-	$(BIN)/uv pip compile pyproject.toml --all-extras --python-version 3.11 --no-header --no-annotate --quiet \
+	$(BIN)/uv pip compile pyproject.toml --extra test --extra cluster --python-version 3.11 --no-header --no-annotate --quiet \
 		| sed 's/$$/ ; python_version < "3.15"/'; } > .venv/constraints.txt
 	grep -q == .venv/constraints.txt && mv .venv/constraints.txt constraints.txt
 
@@ -50,9 +51,15 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv || { $(call apt,python3-venv) && $(PYTHON) -m venv .venv; }
 
 .venv/for-running: pyproject.toml constraints.txt | $(BIN)/pip
-	$(call install,.)
+	$(call install,.venv,.)
 	@touch $@
 
 .venv/for-testing: pyproject.toml constraints.txt | $(BIN)/pip
-	$(call install,$(EVERYTHING))
+	$(call install,.venv,$(TESTING))
 	@touch $@ .venv/for-running
+
+# Apart from the tested packages, since pandas and pandapower would import what the compared tools bring.
+.venv/for-benchmarks: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/python -m venv .venv/bench
+	$(call install,.venv/bench,$(BENCHMARKING))
+	@touch $@
