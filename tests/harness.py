@@ -49,7 +49,9 @@ def finished(workspace, job):
 
 
 def alive(process):
+    """Of a `psutil.Process` or a process id."""
     with suppress(psutil.Error):
+        process = psutil.Process(process) if isinstance(process, int) else process
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     return False
 
@@ -99,10 +101,10 @@ class Server:
         with direct.open(f"{self.url}/health", timeout=PATIENCE) as reply:
             return json.load(reply)
 
-    def wait_until_idle(self):
+    def wait_until_idle(self, workers=1):
         def idle():
             health = self.health()
-            return health["workers"] and not health["queued"] and not health["running"]
+            return health["workers"] >= workers and not health["queued"] and not health["running"]
 
         eventually(idle, "the server's queue to empty")
 
