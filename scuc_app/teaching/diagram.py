@@ -1,0 +1,64 @@
+"""The live one-line diagram as a card. assets/network.js draws it, so no hour needs the server."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from dash import ClientsideFunction, Input, Output, clientside_callback, dcc, html
+
+from scuc_app import ui
+from scuc_app.figures.diagram import diagram_data
+from scuc_app.teaching.panels import named_group
+
+if TYPE_CHECKING:
+    from scuc_core.results.result import Result
+
+SMALL_NETWORK = 14
+
+
+class Diagram:
+    """Create it when its page is imported. `more` are the inputs that give the chosen line and a trip."""
+
+    def __init__(self, name: str, *more: Input) -> None:
+        self._name, self.graph = name, f"{name}-diagram"
+        clientside_callback(
+            ClientsideFunction("network", "draw"),
+            Output(self.graph, "figure"),
+            Output(f"{name}-caption", "children"),
+            ui.HOUR,
+            Input(f"{name}-colour", "value"),
+            Input(f"{name}-run", "value"),
+            Input(self.graph, "relayoutData"),
+            Input(f"{name}-data", "data"),
+            *more,
+        )
+
+    def layout(self, results: Mapping[str, Result]) -> Any:
+        """The diagram of one result, or of several with a toggle between them."""
+        runs = list(results.values())
+        buses = max(len(run.study.buses) for run in runs)
+        offered = (
+            ("loading", "Loading", True),
+            ("temperature", "Temperature", all(run.summary["max_temperature_c"] is not None for run in runs)),
+            ("voltage", "Voltage", all(run.study.settings.network == "ac" for run in runs)),
+            ("price", "Price", all(run.prices for run in runs)),
+        )
+        colours = ui.choice(f"{self._name}-colour", {key: words for key, words, known in offered if known})
+        toggle = ui.choice(f"{self._name}-run", {str(number): label for number, label in enumerate(results)})
+        large = buses > SMALL_NETWORK
+        note = "Arrows grow with the flow. Squares are buses; circles are units, crossed when stopped."
+        return ui.chart(
+            "One-line diagram",
+            None,
+            html.Div(named_group("Run", toggle), hidden=len(runs) == 1),
+            html.P(id=f"{self._name}-caption", className="diagram-caption"),
+            dcc.Store(
+                f"{self._name}-data", data={"box": self.graph, "runs": [diagram_data(r) for r in runs]}
+            ),
+            id=self.graph,
+            note=note + " Scroll to zoom, drag to move, double-click to see it all." * large,
+            actions=named_group("Colour by", colours),
+            height=640 if large else 470 if buses > 3 else 380,
+            config={"scrollZoom": large, "doubleClick": "reset" if large else False},
+        )
