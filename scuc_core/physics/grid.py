@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 
+import networkx
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -68,20 +70,49 @@ class Grid:
             self.load_mvar, self.load_mw, out=np.zeros_like(self.load_mw), where=self.load_mw > 0
         )
 
+    @cached_property
+    def is_reference(self) -> np.ndarray:
+        """By hour, whether each bus is the first of its island when every switchable line is closed."""
+        return self._by_hour(lambda closed: np.isin(np.arange(self.bus_count), self.references(closed)))
+
+    @cached_property
+    def bridges(self) -> np.ndarray:
+        """By hour, whether losing each branch splits the network even with every switchable line closed."""
+
+        def find(closed: np.ndarray) -> np.ndarray:
+            ends = list(zip(self.from_bus.tolist(), self.to_bus.tolist(), strict=True))
+            graph = networkx.MultiGraph([ends[row] for row in np.flatnonzero(closed)])
+            found = {frozenset(pair) for pair in networkx.bridges(graph)}
+            return closed & np.array([frozenset(pair) in found for pair in ends], dtype=bool)
+
+        return self._by_hour(find)
+
+    def _by_hour(self, of_topology: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        distinct = {closed.tobytes(): closed for closed in self.closable.T}
+        found = {key: of_topology(closed) for key, closed in distinct.items()}
+        return np.column_stack([found[closed.tobytes()] for closed in self.closable.T])
+
     def islands(self, closed: np.ndarray) -> np.ndarray:
         """Each bus's island, numbered from 0, given which branches are closed."""
-        ends = (self.from_bus[closed], self.to_bus[closed])
-        graph = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(self.bus_count,) * 2)
-        return connected_components(graph, directed=False)[1]
+        return self.islands_by_column(closed[:, None])[:, 0]
+
+    def islands_by_column(self, closed: np.ndarray) -> np.ndarray:
+        """Islands for several topologies at once. No number appears in two columns."""
+        branch, column = np.nonzero(closed)
+        ends = tuple(bus[branch] + self.bus_count * column for bus in (self.from_bus, self.to_bus))
+        graph = sparse.coo_array((np.ones(len(branch)), ends), shape=(self.bus_count * closed.shape[1],) * 2)
+        return connected_components(graph, directed=False)[1].reshape(-1, self.bus_count).T
 
     def references(self, closed: np.ndarray) -> np.ndarray:
         """The first bus of each island."""
         return np.unique(self.islands(closed), return_index=True)[1]
 
-    def dc_angles(self, closed: np.ndarray, injection: np.ndarray) -> np.ndarray:
+    def dc_angles(
+        self, closed: np.ndarray, injection: np.ndarray, susceptance: np.ndarray | None = None
+    ) -> np.ndarray:
         """Angles for columns of injections, in the injections' unit times pu reactance."""
-        susceptance = sparse.diags_array(closed / (self.x * self.tap))
-        laplacian = (self.incidence.T @ susceptance @ self.incidence).tocsc()
+        weights = closed * (1 / (self.x * self.tap) if susceptance is None else susceptance)
+        laplacian = (self.incidence.T @ sparse.diags_array(weights) @ self.incidence).tocsc()
         free = np.setdiff1d(np.arange(self.bus_count), self.references(closed))
         angles = np.zeros(injection.shape)
         if len(free):

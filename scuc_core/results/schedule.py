@@ -12,10 +12,10 @@ import numpy as np
 class State:
     """How the system rides through one loss in one hour.
 
-    A schedule has a `contingency` state for every hour of every contingency of the study, except
-    hours in which all that it takes away is off or open already, and hours in which the loss of an
-    unlisted N-1 branch splits the network even with every switchable line closed. It has a `breaker` state, named
-    after the branch, for every hour in which a breaker with a failure probability above 0 is closed.
+    A schedule has a `contingency` state for each hour of each contingency, and a `breaker` state, named
+    after the branch, for each hour of each breaker whose failure probability is above 0. Two kinds are
+    left out: a loss of what is off or open already, unless the hour sheds load anyway; and the loss of
+    an unlisted N-1 branch that splits the network even with every switchable line closed.
 
     A unit rises by at most its upward reserve. Output taken below its downward reserve is *run back*,
     at most to 0: that costs the value of lost load in a contingency, and nothing in a breaker state.

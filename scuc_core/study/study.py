@@ -184,7 +184,8 @@ def _unknown_names(study: Study) -> Iterator[str]:
                 for name in value if isinstance(value, tuple) else (value,):
                     if name is not None and name not in known:
                         label = f"'{row.name}'" if hasattr(row, "name") else f"entry {number}"
-                        yield f"{table} {label}, {field}: there is no {noun} '{name}'.{suggestion(name, known)}"
+                        hint = suggestion(name, known)
+                        yield f"{table} {label}, {field}: there is no {noun} '{name}'.{hint}"
                         return
 
 
@@ -204,4 +205,4 @@ def _wrong_hours(study: Study) -> Iterator[str]:
             yield f"{place} has {len(values)} hours, but the study has {study.hours}"
     for number, outage in enumerate(study.outages, 1):
         if outage.first_hour > study.hours:
-            yield f"outages entry {number}: first_hour is {outage.first_hour}, but the study has {study.hours}"
+            yield f"outages entry {number}: first_hour is {outage.first_hour}, after the last, {study.hours}"

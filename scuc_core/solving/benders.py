@@ -1,0 +1,242 @@
+"""Benders decomposition: the master commits, the hours answer with cuts and a schedule."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from scuc_core.results.outcome import Prices
+from scuc_core.solving import tuning
+from scuc_core.solving.day import Day, Sweep, in_halves
+from scuc_core.solving.extract import closed_branches
+from scuc_core.solving.formulation import Formulation, Solution
+from scuc_core.solving.hour import Care
+from scuc_core.solving.hull import MOST_LINES, connected_topologies
+from scuc_core.solving.master import Master
+from scuc_core.solving.positions import TIE_BREAK, Positions
+from scuc_core.solving.prices import split_prices
+from scuc_core.solving.tracker import Tracker
+
+_MOST_ROUNDS = 25
+_PATIENCE = 3
+"""Searches of the master that may fail to narrow the gap before the decomposition gives up."""
+
+
+class Benders:
+    """Every bound that it reports is the master's, and the master is a relaxation of the whole model."""
+
+    def __init__(self, formulation: Formulation, tracker: Tracker) -> None:
+        self.formulation, self.tracker = formulation, tracker
+        self.day = Day(formulation, tracker.must_halt)
+        self._lines = np.arange(len(formulation.grid.switchable))
+        self.unbalanced: Solution | None = None
+        """The best that was found, if it could not balance some bus."""
+
+    @cached_property
+    def master(self) -> Master:
+        """With a hull of topologies if there are few."""
+        formulation, topologies = self.formulation, None
+        if 0 < len(self._lines) <= MOST_LINES:
+            closed = np.ones(len(self._lines))
+            topologies = [
+                connected_topologies(formulation.grid, hour, closed, self._lines)
+                for hour in range(formulation.hours)
+            ]
+        return Master(formulation, self.day.carried, topologies)
+
+    @cached_property
+    def positions(self) -> Positions:
+        """For a study with switching."""
+        return Positions(self.formulation)
+
+    def search(self, start: np.ndarray | None) -> None:
+        """Until the gap is proven, time is up, or further cuts no longer narrow it."""
+        tracker = self.tracker
+        if start is not None:
+            self.settle(start)
+        self._tighten_relaxation()
+        idle, share = 0, 0.7
+        while not tracker.is_over() and idle < _PATIENCE:
+            before = self._width()
+            x, bound = self.master.search(
+                self._options(share), tracker.best.x if tracker.best else None, self._on_bound
+            )
+            tracker.prove(bound)
+            if x is None or (tracker.best and tracker.is_over()):
+                return
+            self._try(x)
+            if not self._width() < before - 0.02 * min(before, 10 * tracker.allowance(bound)):
+                idle, share = idle + 1, share / 3
+
+    def settle(self, x: np.ndarray, keep: bool = True) -> Solution | None:
+        """Dispatch a commitment and topology until the master agrees on its cost, and offer the schedule.
+
+        None if it is impossible or, when a better one is all that is wanted, cannot be better.
+        """
+        tracker, formulation = self.tracker, self.formulation
+        has_hard_parts = bool(formulation.apart) or any(len(hour.live.integer) for hour in self.day.hours)
+        care = Care.QUICK if has_hard_parts else Care.COMPLETE
+        best: Sweep | None = None
+        centre, floor = self.master.relax(x)
+        if centre is None:
+            return None
+        if x[formulation["output"]].any() and self._is_feasible(x):
+            centre = x
+        for _ in range(_MOST_ROUNDS):
+            if keep and tracker.best and floor > tracker.best.objective + TIE_BREAK * formulation.hours:
+                break
+            sweep = self._sweep(centre, care)
+            if best is None or sweep.estimate < best.estimate or has_hard_parts:
+                best, best_centre = sweep, centre
+            if keep and not has_hard_parts:
+                tracker.offer(sweep.solution)
+            before = floor
+            relaxed, floor = self.master.relax(x)
+            close = tracker.allowance(floor) / 8
+            if relaxed is None or tracker.must_halt() or best.estimate - floor <= close:
+                break
+            if floor - before < close / 20 and sweep is not best:
+                break
+            centre = relaxed
+        if best is None or (
+            keep
+            and tracker.best
+            and has_hard_parts
+            and best.estimate > tracker.best.objective + TIE_BREAK * formulation.hours
+        ):
+            return None
+        if has_hard_parts:
+            if tracker.best and tracker.must_halt():
+                return None
+            best = self._sweep(best_centre, Care.COMPLETE)
+        if keep:
+            tracker.offer(best.solution)
+        if not best.solution.is_balanced and (
+            not self.unbalanced or best.solution.objective < self.unbalanced.objective
+        ):
+            self.unbalanced = best.solution
+        return best.solution
+
+    def prices(self, solution: Solution) -> Prices:
+        """The master prices the rows that link the hours; each hour then gives its own duals."""
+        self._sweep(solution.x, Care.QUICK)
+        self.master.relax(solution.x)
+        row_prices, found = self.master.row_prices(), {}
+
+        def chain(hours: list) -> None:
+            for hour in hours:
+                found[hour.hour] = hour.sensitivity(solution.x.copy(), row_prices)
+
+        in_halves(self.formulation, chain, self.day.hours)  # type: ignore[arg-type]
+        return split_prices(
+            self.formulation, [found[hour] for hour in sorted(found)], closed_branches(solution)
+        )
+
+    def _is_feasible(self, x: np.ndarray) -> bool:
+        """Whether its dispatch keeps the rows that link the hours, and so can be the centre of their boxes."""
+        program = self.formulation.program
+        rows = np.concatenate([hour.shared_rows for hour in self.day.hours])
+        activity = program.matrix[rows] @ x
+        own = np.concatenate([self.formulation["output"].ravel(), self.formulation["stored"].ravel()])
+        within = (x[own] >= program.lower[own] - 1e-6) & (x[own] <= program.upper[own] + 1e-6)
+        return bool(
+            within.all()
+            and (
+                (activity <= program.row_upper[rows] + 1e-6) & (activity >= program.row_lower[rows] - 1e-6)
+            ).all()
+        )
+
+    def _tighten_relaxation(self) -> None:
+        """Cuts are cheap while the master is an LP, and most of them serve the integer problem too."""
+        tracker, before = self.tracker, -np.inf
+        for _ in range(_MOST_ROUNDS):
+            if tracker.is_over():
+                return
+            x, bound = self.master.relax(halt=tracker.must_halt)
+            if x is None and tracker.must_halt():
+                return
+            tracker.prove(bound)
+            close = max(tracker.allowance(bound), 5e-4 * abs(bound)) / 4
+            if x is None or tracker.is_proven or bound - before < close:
+                return
+            if self._explore(x).estimate - bound < close:
+                return
+            before = bound
+
+    def _try(self, x: np.ndarray) -> None:
+        tracker, master = self.tracker, self.master
+        if not len(self._lines):
+            self.settle(x)
+        elif master.hull:
+            self._explore(x)
+            self.settle(x)
+        else:
+            self._explore(x)
+            known = closed_branches(tracker.best)[self.formulation.grid.switchable] if tracker.best else None
+            if (placed := self.positions.fewest(x, known)) is None:
+                tracker.prove(np.inf)
+            elif (solution := self.settle(placed)) and known is None:
+                self.improve_positions(solution, self._lines)
+
+    def improve_positions(self, solution: Solution, lines: np.ndarray) -> Solution:
+        """With commitment fixed, set these lines anew: together if they are few, else one after another."""
+        tracker = self.tracker
+        for chosen in [lines] if len(lines) <= MOST_LINES else lines[:, None]:
+            if tracker.must_halt() or not len(chosen):
+                break
+            x = self.positions.cheapest(self.day, solution.x, chosen)
+            columns = self.formulation["is_closed"]
+            if x is None or np.array_equal(x[columns], np.round(solution.x[columns])):
+                continue
+            found = self.settle(x, keep=False)
+            if found and _with_tie_break(found) < _with_tie_break(solution):
+                solution = found
+                tracker.offer(
+                    found,
+                    even_if_equal=bool(
+                        tracker.best and _with_tie_break(found) < _with_tie_break(tracker.best)
+                    ),
+                )
+        return solution
+
+    def _explore(self, x: np.ndarray) -> Sweep:
+        """Cuts for every topology: one for each of the hull's, or one with line states relaxed."""
+        hull = self.master.hull
+        if hull:
+            return self._sweep(x, Care.QUICK, hull.topologies)
+        return self._sweep(x, Care.QUICK, [[None]] * self.formulation.hours)
+
+    def _sweep(self, x: np.ndarray, care: Care, topologies: list | None = None) -> Sweep:
+        sweep, hull = self.day.sweep(x, care, topologies), self.master.hull
+        for hour, outcomes in enumerate(sweep.outcomes):
+            for index, outcome in enumerate(outcomes):
+                if hull and topologies is None:
+                    closed = np.round(x[self.formulation["is_closed"][:, hour]])
+                    index = next(
+                        at for at, known in enumerate(hull.topologies[hour]) if (known == closed).all()
+                    )
+                self.master.add(hour, outcome.cut, index if hull else None)
+        return sweep
+
+    def _options(self, share: float) -> dict:
+        tracker = self.tracker
+        options = tuning.master_options(self.formulation) | {"time_limit": tracker.seconds_left}
+        if tracker.best is None:
+            return options | {
+                "mip_rel_gap": max(tracker.target * share, tuning.FIRST_GAP * self.formulation.is_small)
+            }
+        return options | {"mip_rel_gap": 0.0, "mip_abs_gap": share * tracker.allowance()}
+
+    def _on_bound(self, bound: float) -> bool:
+        if np.isfinite(bound):
+            self.tracker.prove(bound)
+        return self.tracker.is_over()
+
+    def _width(self) -> float:
+        best = self.tracker.best or self.unbalanced
+        return best.objective - self.tracker.bound if best else 1e30
+
+
+def _with_tie_break(solution: Solution) -> float:
+    return solution.objective + TIE_BREAK * float(solution["operations"].sum())

@@ -1,0 +1,129 @@
+"""All the hours' subproblems, solved in order, and on a large network by two threads."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from scuc_core.model.model import Level
+from scuc_core.solving.formulation import Formulation, Solution, group
+from scuc_core.solving.hour import Care, Hour, Outcome
+from scuc_core.solving.states import Cut
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Every hour solved once, for one topology or for several."""
+
+    solution: Solution
+    """A schedule if the commitment was whole and the care complete; its cost is an estimate otherwise."""
+    estimate: float
+    outcomes: list[list[Outcome]]
+    """By hour and topology."""
+
+
+class Day:
+    """The hours are independent but for conductor temperature, which each hands to the next."""
+
+    def __init__(self, formulation: Formulation, halt: Callable[[], bool]) -> None:
+        self.formulation, self._halt = formulation, halt
+        program, count = formulation.program, formulation.hours
+        hour = np.where(program.level == Level.DISPATCH, program.hour, -1)
+        # What a failure would shed is priced in each hour, and added up afterwards.
+        rows = np.setdiff1d(formulation.schedule_rows, program.rows.get("shed_is_split", []))
+        entries = program.matrix[rows].tocoo()
+        is_dispatch = hour[entries.col] >= 0
+        touches = sparse.csc_array(
+            (np.ones(is_dispatch.sum()), (entries.row[is_dispatch], hour[entries.col[is_dispatch]])),
+            (len(rows), count),
+        )
+        sharers = np.bincount(touches.indices, minlength=len(rows))
+        losses = group(np.array([loss.hour for loss in formulation.apart], dtype=int), count)
+        self.hours = []
+        for at, dispatch in enumerate(group(hour, count)):
+            own = touches.indices[touches.indptr[at] : touches.indptr[at + 1]]
+            apart = [formulation.apart[index] for index in losses[at]]
+            self.hours.append(Hour(formulation, at, dispatch, rows[own], sharers[own], apart))
+        for before, after in pairwise(self.hours):
+            before.carry_out(after.live.columns[after.carried_in])
+        self.carried = np.concatenate([hour.live.columns[hour.carried_out] for hour in self.hours])
+        self._carry_price = np.zeros(program.size)
+        self._last_carried = program.lower[self.carried]
+        self._is_cold = True
+
+    def sweep(
+        self, x: np.ndarray, care: Care, topologies: Sequence[Sequence[np.ndarray | None]] | None = None
+    ) -> Sweep:
+        """Solve each hour around `x`, in its topology or in each of the given ones, keeping the cheapest."""
+        formulation = self.formulation
+        if topologies is None:
+            topologies = [[x[formulation.of_hour("is_closed", hour)]] for hour in range(formulation.hours)]
+        start = x.copy()
+        start[self.carried] = self._last_carried
+        failure_price = formulation.failure_price(x)
+        chosen: dict[int, Outcome] = {}
+        outcomes: list[list[Outcome]] = [[] for _ in self.hours]
+
+        def solve(hour: Hour, out: np.ndarray) -> None:
+            hour.centre(x, failure_price, self._carry_price[hour.live.columns[hour.carried_out]])
+            outcomes[hour.hour] = [
+                hour.solve(out, closed, care, self._halt) for closed in topologies[hour.hour]
+            ]
+            chosen[hour.hour] = min(outcomes[hour.hour], key=lambda outcome: outcome.cost)
+            if chosen[hour.hour] is not outcomes[hour.hour][-1]:
+                hour.write(chosen[hour.hour].values, out)
+
+        def chain(hours: Sequence[Hour]) -> None:
+            out, basis = start.copy(), None
+            for hour in hours:
+                if self._is_cold and basis:
+                    hour.live.load_branches(np.flatnonzero(self.hours[hour.hour - 1].live.loaded_branches))
+                    hour.live.highs.start_from(basis)
+                solve(hour, out)
+                basis = self._is_cold and hour.live.highs.basis()
+
+        in_halves(formulation, chain, self.hours)
+        self._is_cold = False
+        out = start
+        for hour in self.hours:
+            # The second thread had to guess the temperatures that the first would leave.
+            if (
+                care is Care.COMPLETE
+                and (out[hour.live.columns[hour.carried_in]] > hour.assumed + 1e-3).any()
+            ):
+                solve(hour, out)
+            hour.write(chosen[hour.hour].values, out)
+        self._last_carried = out[self.carried]
+        self._reprice([outcome.cut for outcome in chosen.values()])
+        responses = {
+            loss: response for at in sorted(chosen) for loss, response in chosen[at].responses.items()
+        }
+        solution = formulation.solution(out, responses)
+        unseen = 0.0 if care is Care.COMPLETE else sum(outcome.apart for outcome in chosen.values())
+        return Sweep(solution, solution.objective + unseen, outcomes)
+
+    def _reprice(self, cuts: list[Cut]) -> None:
+        """Charge each hour what the heat that it leaves behind has just cost the next."""
+        price = np.zeros(len(self._carry_price))
+        for cut in cuts:
+            price[cut.columns] += np.maximum(cut.slopes, 0.0)
+        self._carry_price[self.carried] = price[self.carried]
+
+
+def in_halves(formulation: Formulation, work: Callable[[Sequence[T]], None], items: Sequence[T]) -> None:
+    """Work through the items, on a large network as two halves. The outcome is the same on one core."""
+    if formulation.is_small or len(items) < 4:
+        work(items)
+        return
+    halves = [items[: len(items) // 2], items[len(items) // 2 :]]
+    with ThreadPoolExecutor(min(2, os.cpu_count() or 1)) as pool:
+        list(pool.map(work, halves))

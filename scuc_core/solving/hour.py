@@ -1,0 +1,267 @@
+"""The network subproblem: one hour dispatched on its network, with commitment fixed.
+
+Sheikh (78)-(79), Khodaei (13)-(18), Nick (11). The papers fix dispatch at the master's value and measure
+the violation. Here the hour dispatches economically, within its share of each ramp's slack, so the hours
+together always form a schedule, and one cut carries losses, congestion and voltage.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+
+import numpy as np
+
+from scuc_core.model.model import Level
+from scuc_core.model.snapshots import Loss
+from scuc_core.solving.formulation import Formulation, Response
+from scuc_core.solving.highs import SolverError
+from scuc_core.solving.live import Live
+from scuc_core.solving.prices import Sensitivity, sensitivity
+from scuc_core.solving.screening import Screen
+from scuc_core.solving.states import NO_SHORTFALL_MW, Cut, StateProblem
+
+_CUTS_A_ROUND = 6
+_MOST_ROUNDS = 60
+
+
+class Care(Enum):
+    """How thoroughly an hour deals with the states that are not embedded."""
+
+    QUICK = 2
+    """A few rounds of cuts from the suspects."""
+    SETTLED = _MOST_ROUNDS
+    """Until no suspect is violated."""
+    COMPLETE = _MOST_ROUNDS + 1
+    """Until no state at all is violated, and in whole numbers: the outcome is part of a schedule."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One solve of an hour."""
+
+    cut: Cut
+    """On the cost of the hour's network."""
+    cost: float
+    """Of its dispatch and its network, with what breaker failures would shed at its price."""
+    apart: float
+    """The part of that which is paid for states that are not embedded."""
+    values: np.ndarray
+    """By local column."""
+    responses: dict[Loss, Response] = field(default_factory=dict)
+
+
+class Hour:
+    """`schedule_rows` bind the hour's dispatch; each is shared among `sharers` hours."""
+
+    def __init__(
+        self,
+        formulation: Formulation,
+        hour: int,
+        dispatch: np.ndarray,
+        schedule_rows: np.ndarray,
+        sharers: np.ndarray,
+        losses: list[Loss],
+    ) -> None:
+        self.formulation, self.hour, self.losses = formulation, hour, losses
+        program = formulation.program
+        self.snapshots = np.flatnonzero(
+            formulation.model.snapshots.hour[: formulation.first_template] == hour
+        )
+        rows = np.concatenate([schedule_rows, formulation.rows_of_snapshots(self.snapshots)])
+        # What the states read must be here even if no row of the hour's own reads it.
+        decided = np.concatenate([formulation.of_hour(name, hour) for name in ("is_on", "is_closed")])
+        own = np.concatenate([dispatch, formulation.columns_of_snapshots(self.snapshots), decided])
+        cost = formulation.cost
+        live = self.live = Live(program, rows, own, cost)
+        self._decided = live.local(decided)
+        live.integer = np.setdiff1d(live.integer, self._decided)
+        live.cost[self._decided] = 0.0
+        live.highs.set_costs(self._decided, 0.0)
+        self.written = np.arange(len(own) - len(decided))
+        self._closed = live.local(formulation.of_hour("is_closed", hour))
+        self._shed_if_failed = live.local(formulation.of_hour("shed_if_failed", hour))
+        self._schedule = live.matrix[: len(schedule_rows)]
+        self._schedule_transposed = self._schedule.T.tocsr()
+        self._shared = np.flatnonzero(sharers > 1)
+        self.shared_rows = schedule_rows[self._shared]
+        self._withheld = 1 - 1 / sharers[self._shared]
+        self._shared_matrix = self._schedule[self._shared]
+        is_network = program.level[live.columns] == Level.NETWORK
+        self.carried_in = np.intersect1d(np.flatnonzero(is_network), live.input_columns)
+        """Temperatures that the hour before leaves behind."""
+        self.carried_out = np.zeros(0, dtype=int)
+        self._network_cost = live.cost * is_network
+        self._is_private = is_network
+        self._is_private[self.carried_in] = False
+        self._cost = live.cost.copy()
+        self._shortfall_column: dict[Loss, int] = {}
+        self._state_cuts: list[tuple[int, Sensitivity]] = []
+        self._paid: list[int] = []
+
+    def carry_out(self, columns: np.ndarray) -> None:
+        """Name the columns that the next hour reads. The master problem then holds them too."""
+        self.carried_out = self.live.local(columns)
+        self._is_private[self.carried_out] = False
+
+    @property
+    def critical(self) -> list[Loss]:
+        """The losses that have needed a cut."""
+        return list(self._shortfall_column)
+
+    def centre(self, x: np.ndarray, failure_price: np.ndarray, carry_price: np.ndarray) -> None:
+        """Take the master's commitment, and this hour's share of the room around its dispatch."""
+        live, program = self.live, self.formulation.program
+        live.take_inputs(x)
+        live.highs.set_bounds(self._decided, *[x[live.columns[self._decided]]] * 2)
+        rows = self.shared_rows
+        activity = self._shared_matrix @ x[live.columns]
+        slack = np.maximum(program.row_upper[rows] - activity, 0.0)
+        upper = activity + slack * (1 - self._withheld)
+        live.highs.set_row_bounds(
+            self._shared, np.where(np.isfinite(program.row_lower[rows]), upper, -np.inf), upper
+        )
+        self._failure_price = failure_price
+        self._cost[self._shed_if_failed], self._cost[self.carried_out] = failure_price, carry_price
+        priced = np.concatenate([self._shed_if_failed, self.carried_out])
+        live.highs.set_costs(priced, self._cost[priced])
+        live.load_branches_of(self.carried_out[carry_price > 0])
+
+    def solve(
+        self, out: np.ndarray, closed: np.ndarray | None, care: Care, halt: Callable[[], bool]
+    ) -> Outcome:
+        """Dispatch the hour into `out`, from which it also takes the temperatures before it.
+
+        With `closed` None, line states may lie anywhere from 0 to 1.
+        """
+        live = self.live
+        self.assumed = out[live.columns[self.carried_in]]
+        live.highs.set_bounds(self.carried_in, self.assumed, self.assumed)
+        live.highs.set_bounds(self._closed, *((0.0, 1.0) if closed is None else (closed, closed)))
+        responses: dict[Loss, Response] = {}
+        for round_number in range(care.value + 1):
+            values = self._dispatch(out)
+            if round_number == care.value or not self.losses or (care is not Care.COMPLETE and halt()):
+                break
+            self._states.take(out)
+            if self._add_cuts(self._suspects(out), values):
+                continue
+            if care is not Care.COMPLETE:
+                break
+            responses = self._respond()
+            unforeseen = [
+                loss
+                for loss, response in responses.items()
+                if response.shortfall > self._foreseen(loss, values)
+            ]
+            if halt() or not self._add_cuts(unforeseen, values):
+                break
+            responses = {}
+        cut = self._cut()
+        if care is Care.COMPLETE and not live.is_whole(values):
+            values, responses = self._write(live.solve_mip(), out), {}
+        if care is Care.COMPLETE and self.losses and not responses:
+            self._states.take(out)
+            responses = self._respond()
+        voll = self.formulation.settings.voll
+        apart = voll * values[self._paid].sum()
+        cost = (
+            live.cost @ values[: len(live.cost)] + self._failure_price @ values[self._shed_if_failed] + apart
+        )
+        return Outcome(cut, float(cost), float(apart), values, responses)
+
+    def write(self, values: np.ndarray, out: np.ndarray) -> None:
+        """Put the hour's part of a solution in place."""
+        for local in (self.written, self._closed):
+            out[self.live.columns[local]] = values[local]
+        self.formulation.fill_free_reserve(out, slice(self.hour, self.hour + 1))
+
+    def sensitivity(self, out: np.ndarray, row_prices: np.ndarray) -> Sensitivity:
+        """The hour's duals when the rows that it shares are priced by the master in place of being held."""
+        live = self.live
+        live.highs.set_row_bounds(self._shared, -np.inf, np.inf)
+        cost = self._cost - self._shared_matrix.T @ row_prices[self.shared_rows]
+        live.highs.set_costs(self.written, cost[self.written])
+        self.solve(out, out[live.columns[self._closed]], Care.QUICK, lambda: False)
+        total, *states = sensitivity(self.formulation, live, self.snapshots)
+        for state in states:
+            total = total.plus(state)
+        duals = live.highs.duals()
+        for row, state in self._state_cuts:
+            if duals[row]:
+                total = total.plus(state, duals[row])
+        live.highs.set_costs(self.written, self._cost[self.written])
+        return total
+
+    @cached_property
+    def _states(self) -> StateProblem:
+        return StateProblem(self.formulation, self.hour)
+
+    @cached_property
+    def _screen(self) -> Screen:
+        return Screen(self.formulation, self.hour, self.losses)
+
+    def _dispatch(self, out: np.ndarray) -> np.ndarray:
+        return self._write(self.live.solve(), out)
+
+    def _write(self, values: np.ndarray | None, out: np.ndarray) -> np.ndarray:
+        if values is None:
+            raise SolverError(f"the network subproblem of hour {self.hour + 1} has no solution")
+        self.write(values, out)
+        return values
+
+    def _cut(self) -> Cut:
+        """Its slopes are the reduced costs, less the part that is due to the schedule's own rows and costs."""
+        live, count = self.live, len(self._cost)
+        duals = live.highs.duals()[: self._schedule.shape[0]]
+        slopes = live.highs.reduced_costs()[:count] - self._cost + self._schedule_transposed @ duals
+        values, shared = live.unlifted, ~self._is_private
+        cost = self._network_cost @ values[:count] + self.formulation.settings.voll * values[self._paid].sum()
+        return Cut.through(cost, live.columns[shared], slopes[shared], values[:count][shared])
+
+    def _counts(self, loss: Loss) -> bool:
+        """A breaker that cannot fail, given today's operations, needs no state."""
+        return (
+            loss.kind == "contingency"
+            or self._failure_price[np.searchsorted(self.formulation.at_risk, loss.branches[0])] > 0
+        )
+
+    def _suspects(self, out: np.ndarray) -> list[Loss]:
+        if not any(map(self._counts, self.losses)):
+            return []
+        ranked = dict.fromkeys([*self._screen.suspects(out), *self._shortfall_column])
+        return [loss for loss in ranked if self._counts(loss)]
+
+    def _respond(self) -> dict[Loss, Response]:
+        return {loss: self._states.respond(loss) for loss in self.losses if self._counts(loss)}
+
+    def _foreseen(self, loss: Loss, values: np.ndarray) -> float:
+        column = self._shortfall_column.get(loss)
+        return NO_SHORTFALL_MW + (0.0 if column is None else values[column])
+
+    def _add_cuts(self, losses: list[Loss], values: np.ndarray) -> bool:
+        """Cut off the states that shed more than the hour has allowed for. Returns whether there were any."""
+        live, added = self.live, 0
+        for loss in losses:
+            if self._states.least_shortfall(loss) <= self._foreseen(loss, values):
+                continue
+            cut, state = self._states.cut()
+            if loss.kind == "breaker":
+                self._shortfall_column[loss] = int(
+                    live.local(np.array([self.formulation.shed_if_failed(loss)]))[0]
+                )
+            elif loss not in self._shortfall_column:
+                self._paid.extend(live.highs.add_columns(np.array([self.formulation.settings.voll])))
+                self._shortfall_column[loss] = self._paid[-1]
+            columns = live.local(cut.columns)
+            live.load_branches_of(columns)
+            row = live.highs.add_row(
+                [self._shortfall_column[loss], *columns], [1.0, *-cut.slopes], cut.constant
+            )
+            self._state_cuts.append((row, state))
+            added += 1
+            if added == _CUTS_A_ROUND:
+                break
+        return added > 0

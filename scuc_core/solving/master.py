@@ -1,0 +1,94 @@
+"""The master problem: the day's schedule, with cuts in place of its network.
+
+Sheikh (73)-(77), Nick (10).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from scuc_core.model.model import Level
+from scuc_core.solving.formulation import Formulation
+from scuc_core.solving.hull import Hull
+from scuc_core.solving.live import Live
+from scuc_core.solving.states import Cut
+
+
+class Master:
+    """With `topologies`, each hour chooses among them, and each has its own cuts.
+
+    Without, line states stay continuous here: the bound is then that of relaxed switching.
+    """
+
+    def __init__(
+        self, formulation: Formulation, carried: np.ndarray, topologies: list[list[np.ndarray]] | None
+    ) -> None:
+        self.formulation = formulation
+        program = formulation.program
+        own = np.union1d(np.flatnonzero(program.level != Level.NETWORK), carried)
+        rows = np.flatnonzero(program.row_level != Level.NETWORK)
+        live = self.live = Live(program, rows, own, program.cost, program.offset)
+        self._penalty = live.local(formulation["penalty"][0])
+        self._binaries = live.local(formulation.binaries)
+        self._searched = formulation.binaries
+        if topologies is None:
+            self._searched = np.setdiff1d(formulation.binaries, formulation.switching_columns)
+        self.hull = Hull(formulation, live, topologies) if topologies else None
+        self._known: set[tuple[int, int, bytes]] = set()
+
+    def add(self, hour: int, cut: Cut, topology: int | None = None) -> None:
+        """A cut on the hour's network cost, in every topology or in one of the hull's."""
+        key = (
+            hour,
+            -1 if topology is None else topology,
+            np.round(np.append(cut.slopes, cut.constant), 6).tobytes(),
+        )
+        if key in self._known:
+            return
+        self._known.add(key)
+        if self.hull and topology is not None:
+            self.hull.add(hour, topology, cut)
+        else:
+            columns = [self._penalty[hour], *self.live.local(cut.columns)]
+            self.live.highs.add_row(columns, [1.0, *-cut.slopes], cut.constant)
+
+    def relax(
+        self, fixed: np.ndarray | None = None, halt: Callable[[], bool] | None = None
+    ) -> tuple[np.ndarray | None, float]:
+        """The linear relaxation, or the LP with the binaries of a solution `fixed`, and its value."""
+        live, binaries = self.live, self._binaries
+        lower, upper = live.lower[binaries], live.upper[binaries]
+        if fixed is not None:
+            values = np.round(fixed[self.formulation.binaries])
+            if ((values < lower) | (values > upper)).any():
+                return None, np.inf
+            lower = upper = values
+        live.highs.set_bounds(binaries, lower, upper)
+        if not live.highs.solve(halt):
+            return None, np.inf
+        return self._in_program(live.highs.values()), live.highs.objective
+
+    def row_prices(self) -> np.ndarray:
+        """The duals of the last LP, by row of the program."""
+        prices = np.zeros(len(self.formulation.program.row_upper))
+        prices[self.live.rows] = self.live.duals()
+        return prices
+
+    def search(
+        self, options: dict[str, Any], start: np.ndarray | None, on_bound: Callable[[float], bool]
+    ) -> tuple[np.ndarray | None, float]:
+        """The best commitment under the cuts so far, and the bound proven."""
+        live = self.live
+        live.highs.set_bounds(self._binaries, live.lower[self._binaries], live.upper[self._binaries])
+        seed = None if start is None else np.round(start[self._searched])
+        outcome = live.highs.solve_mip(live.local(self._searched), options, seed, on_bound=on_bound)
+        return (None if outcome.values is None else self._in_program(outcome.values)), outcome.bound
+
+    def _in_program(self, values: np.ndarray) -> np.ndarray:
+        live = self.live
+        x = np.zeros(self.formulation.program.size)
+        x[live.columns] = np.clip(values[: len(live.columns)], live.lower, live.upper)
+        return x

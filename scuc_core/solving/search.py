@@ -1,0 +1,119 @@
+"""Chooses the method, and lets one method finish what the other began."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from scuc_core.model.snapshots import Loss
+from scuc_core.results.outcome import Prices
+from scuc_core.results.result import Result
+from scuc_core.solving.benders import Benders
+from scuc_core.solving.direct import Direct
+from scuc_core.solving.extract import from_result
+from scuc_core.solving.formulation import Formulation, Solution
+from scuc_core.solving.tracker import Tracker
+from scuc_core.study import Study
+
+_WHOLE_DAY_COLUMNS = 40_000
+"""Up to this size, the whole day's network is solved as one LP where that gives an exact answer."""
+
+
+class Searcher:
+    """Searches one study's linear model. The outcome is in `tracker`."""
+
+    def __init__(self, study: Study, tracker: Tracker) -> None:
+        self.tracker = tracker
+        tracker.method = _method(study)
+        self.formulation = Formulation(study, embed_listed=tracker.method == "direct")
+        self._fits_whole = self.formulation.is_solved.sum() <= _WHOLE_DAY_COLUMNS
+
+    @cached_property
+    def benders(self) -> Benders:
+        """Its hours also polish the direct method's schedules."""
+        return Benders(self.formulation, self.tracker)
+
+    @cached_property
+    def direct(self) -> Direct:
+        """It also finishes a small decomposition that has stalled."""
+        return Direct(self.formulation, self.tracker)
+
+    @property
+    def critical(self) -> list[Loss]:
+        """The losses that may have shaped the schedule."""
+        cut = (
+            [loss for hour in self.benders.day.hours for loss in hour.critical]
+            if "benders" in vars(self)
+            else []
+        )
+        embedded = (self.direct if "direct" in vars(self) else self).formulation.embedded
+        return list(dict.fromkeys([*embedded, *cut]))
+
+    def search(self, start: Result | None = None) -> None:
+        """Find the schedule, and take needless operations out of it."""
+        tracker, seed = self.tracker, self.seed(start)
+        if tracker.method == "direct":
+            self.direct.search(seed)
+        else:
+            if seed is not None and self._is_exact:
+                self._offer_exact(seed)
+            self.benders.search(seed)
+            if tracker.best and self._is_exact:
+                self._offer_exact(tracker.best.x)
+            if not tracker.is_over() and (self._fits_whole or tracker.best is None):
+                self.direct.search(None)
+        self._polish()
+
+    def seed(self, start: Result | None) -> np.ndarray | None:
+        """An earlier result's decisions, if they fit this study."""
+        found = start and from_result(self.formulation, start)
+        return self.placed(*found) if found else None
+
+    def placed(self, x: np.ndarray, closed: np.ndarray) -> np.ndarray | None:
+        """`x` with the switchable lines as in `closed`; None if the breakers cannot do that."""
+        if len(closed):
+            return self.benders.positions.fewest(x, closed)
+        if self.formulation.switching_columns.size:
+            x[self.formulation["is_operation_count"][:, 0]] = 1.0
+        return x
+
+    def cost_of(self, x: np.ndarray) -> float | None:
+        """The objective with the commitment and topology of `x`; None if they allow no schedule."""
+        found = self.direct.dispatch(x) if self._is_exact else self.benders.settle(x, keep=False)
+        return found.objective if found and found.is_balanced else None
+
+    def prices(self, solution: Solution) -> Prices:
+        """With the solution's commitment and topology fixed."""
+        if self._is_exact or self.tracker.method == "direct" or solution.formulation is not self.formulation:
+            return self.direct.prices(solution)
+        return self.benders.prices(solution)
+
+    @property
+    def _is_exact(self) -> bool:
+        return self._fits_whole and not self.formulation.apart
+
+    def _offer_exact(self, x: np.ndarray) -> None:
+        if found := self.direct.dispatch(x):
+            self.tracker.offer(found)
+
+    def _polish(self) -> None:
+        tracker, formulation, best = self.tracker, self.formulation, self.tracker.best
+        if best is None or not len(formulation.grid.switchable):
+            return
+        moving = np.flatnonzero(best["operations"][:, 0] > 0.5)
+        own = (
+            best
+            if best.formulation is formulation
+            else Solution(formulation, best.x_in(formulation), best.objective, best.shedding)
+        )
+        if self.benders.improve_positions(own, moving) is not own and tracker.best and self._is_exact:
+            self._offer_exact(tracker.best.x)
+
+
+def _method(study: Study) -> str:
+    """Decomposition pays once there is a network to take out of the commitment problem."""
+    settings = study.settings
+    if settings.method != "auto":
+        return settings.method
+    return "direct" if settings.network == "none" or not study.branches else "benders"
