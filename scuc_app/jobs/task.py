@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from scuc_core.results.result import Result
     from scuc_core.study import Study
 
+_FIRST_PREVIEW_SECONDS = 1.0
+_PREVIEW_SECONDS = 3.0
+
 
 @dataclass(frozen=True)
 class Order:
@@ -39,11 +42,16 @@ class Task:
     def __init__(self, order: Order, send: Callable[[str, Any], None], stop: Callable[[], bool]) -> None:
         self.study = unpack_study(order.study)
         self.params = order.params
-        self.stop = stop
-        """Poll this; once it is true, return what there is."""
         self.reusable = True
         """Set to False if a later job with the same inputs should do the work again."""
-        self._order, self._send, self._began = order, send, time.monotonic()
+        self._order, self._send, self._stop, self._began = order, send, stop, time.monotonic()
+        self._unshown: Callable[[], Result] | None = None
+        self._next_preview = self._began + _FIRST_PREVIEW_SECONDS
+
+    def stop(self) -> bool:
+        """Poll this; once it is true, return what there is."""
+        self._preview()
+        return self._stop()
 
     @cached_property
     def start(self) -> Result | None:
@@ -83,8 +91,16 @@ class Task:
     def follow(self, progress: Progress) -> None:
         """Pass on a solve's progress, with its best schedule as the output `result`."""
         self.report(progress.stage, objective=progress.objective, bound=progress.bound, gap=progress.gap)
-        if progress.best:
-            self.publish({"result": progress.best()})
+        self._unshown = progress.best or self._unshown
+        self._preview()
+
+    def _preview(self) -> None:
+        """Better schedules come in bursts, and each one shown costs the solver and the browser time."""
+        began, build = time.monotonic(), self._unshown
+        if build and began >= self._next_preview:
+            self._unshown = None
+            self.publish({"result": build()})
+            self._next_preview = began + max(_PREVIEW_SECONDS, 10 * (time.monotonic() - began))
 
 
 def _finite(value: float | None) -> float | None:
