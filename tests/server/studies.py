@@ -1,6 +1,7 @@
 """Studies for tests of the server and the commands."""
 
 from scuc_core import Study, load
+from scuc_core.readers.tables import with_hours
 
 HOSTILE = (
     '=HYPERLINK("x") <img src=/nowhere id=planted>',
@@ -34,6 +35,14 @@ def impossible():
     return study.replace(units=[study.units[1].replace(min_mw=200, must_run=True)])
 
 
-def endless():
-    """A schedule comes at once, but the proof takes far longer than any test waits."""
-    return load("six-bus").with_settings("all", network="ac", switching="counted", operation_cost=1, gap=0)
+def endless(hours=6):
+    """A schedule comes at once, but the proof never: each hour is a subset sum over 40 units of fixed output."""
+    study = with_hours(load("six-bus"), hours)
+    sizes = [4 + (n * n * 2**0.5) % 9 for n in range(40)]
+    blocks = [
+        {"name": f"block {n}", "min_mw": mw, "max_mw": mw, "cost_per_mwh": 10} for n, mw in enumerate(sizes)
+    ]
+    units = [*blocks, {"name": "filler", "max_mw": 300, "cost_per_mwh": 10_000}]
+    return study.replace(
+        units=[{**unit, "bus": "4"} for unit in units], spinning_reserve_mw=None, operating_reserve_mw=None
+    ).with_settings(switching="off", method="direct", gap=0, voll=100_000)

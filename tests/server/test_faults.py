@@ -45,7 +45,7 @@ def stored_winds(server, visitor):
 def solve_for_ever(server, visitor):
     """Returns the worker, once it has a schedule."""
     visitor.solve()
-    eventually(lambda: "Cost" in visitor.progress(), "a first schedule")
+    eventually(lambda: visitor.status() and visitor.props["solve-state", "data"][2], "a first schedule")
     return psutil.Process(int(re.findall(r"started on worker (\d+)", server.output)[-1]))
 
 

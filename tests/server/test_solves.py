@@ -53,7 +53,7 @@ def test_a_job_after_an_edit_is_given_the_last_schedule_of_the_same_system(works
 def test_a_long_solve_shows_its_best_lets_a_small_one_pass_and_stops_with_its_schedule(workspace, runner):
     """The runner has one worker. More than 1,000 bus-hours make a solve long from the start."""
     study = endless()
-    spare = [{"name": f"spare {n}"} for n in range(36)]
+    spare = [{"name": f"spare {n}"} for n in range(170)]
     links = [{"name": bus["name"], "from_bus": "1", "to_bus": bus["name"], "x_pu": 0.1} for bus in spare]
     study = study.replace(buses=[*study.buses, *spare], branches=[*study.branches, *links])
     long = workspace.solve(workspace.create(study).id)
