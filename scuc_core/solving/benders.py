@@ -28,10 +28,14 @@ class Benders:
 
     def __init__(self, formulation: Formulation, tracker: Tracker) -> None:
         self.formulation, self.tracker = formulation, tracker
-        self.day = Day(formulation, tracker.must_halt)
         self._lines = np.arange(len(formulation.grid.switchable))
         self.unbalanced: Solution | None = None
         """The best that was found, if it could not balance some bus."""
+
+    @cached_property
+    def day(self) -> Day:
+        """The hours' subproblems."""
+        return Day(self.formulation, self.tracker.must_halt)
 
     @cached_property
     def master(self) -> Master:
@@ -59,9 +63,8 @@ class Benders:
         idle, share = 0, 0.7
         while not tracker.is_over() and idle < _PATIENCE:
             before = self._width()
-            x, bound = self.master.search(
-                self._options(share), tracker.best.x if tracker.best else None, self._on_bound
-            )
+            options = tuning.search_options(self.formulation) | tuning.gap_options(tracker, share)
+            x, bound = self.master.search(options, tracker.best.x if tracker.best else None, tracker.hear)
             tracker.prove(bound)
             if x is None or (tracker.best and tracker.is_over()):
                 return
@@ -177,28 +180,9 @@ class Benders:
             if (placed := self.positions.fewest(x, known)) is None:
                 tracker.prove(np.inf)
             elif (solution := self.settle(placed)) and known is None:
-                self.improve_positions(solution, self._lines)
-
-    def improve_positions(self, solution: Solution, lines: np.ndarray) -> Solution:
-        """With commitment fixed, set these lines anew: together if they are few, else one after another."""
-        tracker = self.tracker
-        for chosen in [lines] if len(lines) <= MOST_LINES else lines[:, None]:
-            if tracker.must_halt() or not len(chosen):
-                break
-            x = self.positions.cheapest(self.day, solution.x, chosen)
-            columns = self.formulation["is_closed"]
-            if x is None or np.array_equal(x[columns], np.round(solution.x[columns])):
-                continue
-            found = self.settle(x, keep=False)
-            if found and _with_tie_break(found) < _with_tie_break(solution):
-                solution = found
-                tracker.offer(
-                    found,
-                    even_if_equal=bool(
-                        tracker.best and _with_tie_break(found) < _with_tie_break(tracker.best)
-                    ),
+                self.positions.improve(
+                    self.day, solution, self._lines, lambda x: self.settle(x, keep=False), tracker
                 )
-        return solution
 
     def _explore(self, x: np.ndarray) -> Sweep:
         """Cuts for every topology: one for each of the hull's, or one with line states relaxed."""
@@ -219,24 +203,6 @@ class Benders:
                 self.master.add(hour, outcome.cut, index if hull else None)
         return sweep
 
-    def _options(self, share: float) -> dict:
-        tracker = self.tracker
-        options = tuning.master_options(self.formulation) | {"time_limit": tracker.seconds_left}
-        if tracker.best is None:
-            return options | {
-                "mip_rel_gap": max(tracker.target * share, tuning.FIRST_GAP * self.formulation.is_small)
-            }
-        return options | {"mip_rel_gap": 0.0, "mip_abs_gap": share * tracker.allowance()}
-
-    def _on_bound(self, bound: float) -> bool:
-        if np.isfinite(bound):
-            self.tracker.prove(bound)
-        return self.tracker.is_over()
-
     def _width(self) -> float:
         best = self.tracker.best or self.unbalanced
         return best.objective - self.tracker.bound if best else 1e30
-
-
-def _with_tie_break(solution: Solution) -> float:
-    return solution.objective + TIE_BREAK * float(solution["operations"].sum())

@@ -10,9 +10,7 @@ from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
-from scipy import sparse
 
-from scuc_core.model.model import Level
 from scuc_core.solving.formulation import Formulation, Solution, group
 from scuc_core.solving.hour import Care, Hour, Outcome
 from scuc_core.solving.states import Cut
@@ -36,23 +34,12 @@ class Day:
 
     def __init__(self, formulation: Formulation, halt: Callable[[], bool]) -> None:
         self.formulation, self._halt = formulation, halt
-        program, count = formulation.program, formulation.hours
-        hour = np.where(program.level == Level.DISPATCH, program.hour, -1)
-        # What a failure would shed is priced in each hour, and added up afterwards.
-        rows = np.setdiff1d(formulation.schedule_rows, program.rows.get("shed_is_split", []))
-        entries = program.matrix[rows].tocoo()
-        is_dispatch = hour[entries.col] >= 0
-        touches = sparse.csc_array(
-            (np.ones(is_dispatch.sum()), (entries.row[is_dispatch], hour[entries.col[is_dispatch]])),
-            (len(rows), count),
-        )
-        sharers = np.bincount(touches.indices, minlength=len(rows))
-        losses = group(np.array([loss.hour for loss in formulation.apart], dtype=int), count)
-        self.hours = []
-        for at, dispatch in enumerate(group(hour, count)):
-            own = touches.indices[touches.indptr[at] : touches.indptr[at + 1]]
-            apart = [formulation.apart[index] for index in losses[at]]
-            self.hours.append(Hour(formulation, at, dispatch, rows[own], sharers[own], apart))
+        program = formulation.program
+        losses = group(np.array([loss.hour for loss in formulation.apart], dtype=int), formulation.hours)
+        self.hours = [
+            Hour(formulation, at, *dispatch, [formulation.apart[index] for index in losses[at]])
+            for at, dispatch in enumerate(formulation.dispatch_by_hour())
+        ]
         for before, after in pairwise(self.hours):
             before.carry_out(after.live.columns[after.carried_in])
         self.carried = np.concatenate([hour.live.columns[hour.carried_out] for hour in self.hours])

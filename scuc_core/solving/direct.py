@@ -12,6 +12,7 @@ from scuc_core.solving.formulation import Formulation, Solution
 from scuc_core.solving.live import Live
 from scuc_core.solving.prices import sensitivity, split_prices
 from scuc_core.solving.states import respond_to
+from scuc_core.solving.table import Choice, HourTable
 from scuc_core.solving.tracker import Tracker
 
 _NEARLY = 0.9
@@ -46,16 +47,18 @@ class Direct:
                 seed = tracker.best.x[live.columns[live.integer]]
             outcome = live.highs.solve_mip(
                 live.integer,
-                tuning.direct_options(self.formulation) | options | {"time_limit": tracker.seconds_left},
+                (tuning.LEAN if self.is_tightened else tuning.search_options(self.formulation))
+                | options
+                | {"time_limit": tracker.seconds_left},
                 None if seed is None else np.round(seed),
                 self._on_solution,
-                self._on_bound,
+                tracker.hear,
             )
             tracker.prove(outcome.bound)
             if outcome.values is None:
                 return
             live.load_branches(live.broken_branches(live.lift(outcome.values)))
-            if solution := self.dispatch(self._in_program(outcome.values), fix_all=True):
+            if solution := self.dispatch(x := self._in_program(outcome.values), x):
                 tracker.offer(solution)
                 self._embed_violated(solution)
             if self._shape() == shape:
@@ -64,18 +67,37 @@ class Direct:
                     return
                 options = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.99 * tracker.allowance()}
 
-    def dispatch(self, x: np.ndarray, fix_all: bool = False) -> Solution | None:
-        """The best dispatch for the commitment and topology in `x`; `fix_all` takes the network's binaries too."""
+    def tighten(self, tables: list[HourTable]) -> None:
+        """Add the tables' cuts, which every schedule keeps and the big-M relaxation does not."""
+        Choice(tables, self.live)
+        self.live.load_branches(
+            np.flatnonzero(np.any([table.live.loaded_branches for table in tables], axis=0))
+        )
+        self.is_tightened = True
+
+    def dispatch(
+        self, x: np.ndarray, network: np.ndarray | None = None, elastic: bool = False
+    ) -> Solution | None:
+        """The best dispatch for the commitment and topology in `x`.
+
+        The network's own binaries are taken from `network` if it is given. `elastic` allows imbalance.
+        """
         formulation, live = self.formulation, self.live
-        fixed = live.integer if fix_all else live.local(formulation.binaries)
-        wanted = np.round(x[live.columns[fixed]])
+        fixed = live.local(formulation.binaries) if network is None else live.integer
+        columns = live.columns[fixed]
+        wanted = np.round(
+            x[columns]
+            if network is None
+            else np.where(formulation.program.level[columns] == Level.NETWORK, network[columns], x[columns])
+        )
         if ((wanted < live.lower[fixed]) | (wanted > live.upper[fixed])).any():
             return None
         self._free()
+        live.highs.set_bounds(live.local(formulation.imbalance), 0.0, np.inf if elastic else 0.0)
         live.highs.set_bounds(fixed, wanted, wanted)
         values = live.solve()
         if values is not None and not live.is_whole(values):
-            values = live.solve_mip()
+            values = live.solve_mip(self.tracker.target / 5, self.tracker.seconds_left)
         if values is None:
             return None
         x = self._in_program(values)
@@ -86,12 +108,14 @@ class Direct:
         """Every state that binds must be embedded."""
         formulation, live = self.formulation, self.live
         same = solution.formulation is formulation
-        found = self.dispatch(solution.x if same else solution.x_in(formulation), fix_all=same)
+        found = self.dispatch(
+            solution.x if same else solution.x_in(formulation), solution.x if same else None
+        )
         assert found is not None
         if self._embed_violated(found):
             return self.prices(solution)
         if not same:
-            self.dispatch(found.x, fix_all=True)
+            self.dispatch(found.x, found.x)
         snapshots = np.arange(formulation.first_template)
         by_snapshot = sensitivity(formulation, live, snapshots)
         for at in snapshots[formulation.hours :]:
@@ -107,7 +131,7 @@ class Direct:
         self.live = Live(
             program, rows, np.flatnonzero(formulation.is_solved), formulation.cost, program.offset
         )
-        self.live.highs.set_bounds(self.live.local(formulation.imbalance), 0.0, 0.0)
+        self.is_tightened = False
 
     def _embed_violated(self, solution: Solution) -> bool:
         """Returns whether any state joined the model."""
@@ -132,11 +156,12 @@ class Direct:
 
     def _free(self) -> None:
         live = self.live
+        live.highs.set_bounds(live.local(self.formulation.imbalance), 0.0, 0.0)
         live.highs.set_bounds(live.integer, live.lower[live.integer], live.upper[live.integer])
 
     def _in_program(self, values: np.ndarray) -> np.ndarray:
         x = np.zeros(self.formulation.program.size)
-        x[self.live.columns] = values
+        x[self.live.columns] = values[: len(self.live.columns)]
         return x
 
     def _on_solution(self, values: np.ndarray) -> None:
@@ -144,8 +169,3 @@ class Direct:
         waiting = ~self.live.loaded_branches[self.live.broken_branches(lifted)]
         if not self.formulation.apart and not waiting.any():
             self.tracker.offer(self.formulation.solution(self._in_program(lifted)))
-
-    def _on_bound(self, bound: float) -> bool:
-        if np.isfinite(bound):
-            self.tracker.prove(bound)
-        return self.tracker.is_over()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from scuc_core.model import build
 from scuc_core.model.estimate import add_estimate
@@ -24,6 +25,7 @@ from scuc_core.study import Study
 _SMALL_NETWORK = 40
 """Buses and branches together. Up to here, listed states are cheaper inside an hour's LP than apart."""
 _FEW_STATES = 6
+_TABLE_CHOICES, _TABLE_STATES = 11, 24
 _NONE = np.zeros((0, 0), dtype=int)
 
 
@@ -53,7 +55,14 @@ class Formulation:
         self.contingencies = enforced
         self.priced = enforced + self.failures * (self.settings.switching == "reliability")
         """The losses that count in the objective."""
-        if embedded is None:
+        choices = len(study.units) + len(grid.switchable)
+        self.has_tables = (
+            self.is_small and choices <= _TABLE_CHOICES and len(self.priced) <= _TABLE_STATES * self.hours
+        )
+        """Whether an hour has few enough configurations and states for `table.py`."""
+        if embedded is None and self.has_tables and not embed_listed:
+            embedded = self.priced
+        elif embedded is None:
             few = self.is_small and len(self.listed()) <= _FEW_STATES * self.hours
             embedded = self.listed() if few or embed_listed else ()
         self.embedded = tuple(embedded)
@@ -90,6 +99,31 @@ class Formulation:
         """The priced losses other than those that N-1 adds."""
         names = {contingency.name for contingency in self.study.contingencies}
         return [loss for loss in self.priced if loss.kind == "breaker" or loss.name in names]
+
+    def snapshots_of(self, hour: int) -> np.ndarray:
+        """The hour in normal operation, then its embedded states."""
+        return np.flatnonzero(self.model.snapshots.hour[: self.first_template] == hour)
+
+    def dispatch_by_hour(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """Each hour's dispatch columns, the schedule's rows that hold them, and how many hours each row holds."""
+        program = self.program
+        hour = np.where(program.level == Level.DISPATCH, program.hour, -1)
+        # What a failure would shed is priced in each hour, and added up afterwards.
+        rows = np.setdiff1d(self.schedule_rows, program.rows.get("shed_is_split", []))
+        entries = program.matrix[rows].tocoo()
+        kept = hour[entries.col] >= 0
+        places = entries.row[kept], hour[entries.col[kept]]
+        touches = sparse.csc_array((np.ones(kept.sum()), places), (len(rows), self.hours))
+        sharers = np.bincount(touches.indices, minlength=len(rows))
+        own = np.split(touches.indices, touches.indptr[1:-1])
+        return [
+            (columns, rows[at], sharers[at]) for columns, at in zip(group(hour, self.hours), own, strict=True)
+        ]
+
+    @cached_property
+    def transposed(self) -> sparse.csr_array:
+        """The program's matrix, by column."""
+        return self.program.matrix.T.tocsr()
 
     def rows_of_snapshots(self, snapshots: np.ndarray) -> np.ndarray:
         """The network's rows in these snapshots."""

@@ -82,6 +82,10 @@ class Highs:
         if count := len(columns):
             self._highs.changeColsCost(count, columns, _each(cost, count))
 
+    def set_coefficient(self, row: int, column: int, value: float) -> None:
+        """Change one entry of the matrix."""
+        self._highs.changeCoeff(row, column, value)
+
     def basis(self) -> Any:
         """For `start_from`."""
         return self._highs.getBasis()

@@ -67,9 +67,7 @@ class Hour:
     ) -> None:
         self.formulation, self.hour, self.losses = formulation, hour, losses
         program = formulation.program
-        self.snapshots = np.flatnonzero(
-            formulation.model.snapshots.hour[: formulation.first_template] == hour
-        )
+        self.snapshots = formulation.snapshots_of(hour)
         rows = np.concatenate([schedule_rows, formulation.rows_of_snapshots(self.snapshots)])
         # What the states read must be here even if no row of the hour's own reads it.
         decided = np.concatenate([formulation.of_hour(name, hour) for name in ("is_on", "is_closed")])

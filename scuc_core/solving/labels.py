@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from scuc_core.model.snapshots import Loss
-from scuc_core.solving.benders import Benders
 from scuc_core.solving.extract import closed_branches
-from scuc_core.solving.formulation import Formulation, Solution
+from scuc_core.solving.formulation import Solution
+from scuc_core.solving.search import Searcher
 from scuc_core.solving.states import respond_to
 from scuc_core.solving.tracker import Tracker
 from scuc_core.study import Outage
@@ -63,10 +63,12 @@ def _ignoring_contingencies(solution: Solution, outer: Tracker) -> Solution | No
     ]
     switchable = {study.branches[row].name for row in formulation.grid.switchable}
     breakers = [b.replace(initially_closed=True) if b.branch in switchable else b for b in study.breakers]
-    settings = study.settings.replace(security="none", switching="off", gap=max(study.settings.gap, _GAP))
+    settings = study.settings.replace(
+        method="auto", security="none", switching="off", gap=max(study.settings.gap, _GAP)
+    )
     blind = study.model_copy(
         update={"outages": (*study.outages, *outages), "breakers": tuple(breakers), "settings": settings}
     )
     tracker = Tracker(settings, stop=outer.must_halt)
-    Benders(Formulation(blind), tracker).search(None)
+    Searcher(blind, tracker).search()
     return tracker.best

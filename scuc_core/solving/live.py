@@ -98,9 +98,10 @@ class Live:
                 return values
         return None
 
-    def solve_mip(self) -> np.ndarray | None:
-        """The optimum in whole numbers, of a part that is small enough to need no progress or limit."""
-        options = {"mip_rel_gap": 1e-9, "mip_abs_gap": 1e-7, "mip_heuristic_run_feasibility_jump": False}
+    def solve_mip(self, gap: float = 1e-9, seconds: float = np.inf) -> np.ndarray | None:
+        """The optimum in whole numbers, of a part that is small enough to need no progress."""
+        options = {"mip_rel_gap": gap, "mip_abs_gap": 1e-7, "time_limit": max(seconds, 5.0)}
+        options["mip_heuristic_run_feasibility_jump"] = False
         while (values := self.highs.solve_mip(self.integer, options).values) is not None:
             values = self.lift(values)
             if not self.load_branches(self.broken_branches(values)):

@@ -24,7 +24,11 @@ class Master:
     """
 
     def __init__(
-        self, formulation: Formulation, carried: np.ndarray, topologies: list[list[np.ndarray]] | None
+        self,
+        formulation: Formulation,
+        carried: np.ndarray,
+        topologies: list[list[np.ndarray]] | None,
+        whole_positions: bool = False,
     ) -> None:
         self.formulation = formulation
         program = formulation.program
@@ -34,7 +38,7 @@ class Master:
         self._penalty = live.local(formulation["penalty"][0])
         self._binaries = live.local(formulation.binaries)
         self._searched = formulation.binaries
-        if topologies is None:
+        if topologies is None and not whole_positions:
             self._searched = np.setdiff1d(formulation.binaries, formulation.switching_columns)
         self.hull = Hull(formulation, live, topologies) if topologies else None
         self._known: set[tuple[int, int, bytes]] = set()
@@ -56,17 +60,20 @@ class Master:
             self.live.highs.add_row(columns, [1.0, *-cut.slopes], cut.constant)
 
     def relax(
-        self, fixed: np.ndarray | None = None, halt: Callable[[], bool] | None = None
+        self,
+        fixed: np.ndarray | None = None,
+        columns: np.ndarray | None = None,
+        halt: Callable[[], bool] | None = None,
     ) -> tuple[np.ndarray | None, float]:
-        """The linear relaxation, or the LP with the binaries of a solution `fixed`, and its value."""
+        """The linear relaxation and its value, with the binaries of a solution `fixed`: all, or these `columns`."""
         live, binaries = self.live, self._binaries
-        lower, upper = live.lower[binaries], live.upper[binaries]
+        live.highs.set_bounds(binaries, live.lower[binaries], live.upper[binaries])
         if fixed is not None:
-            values = np.round(fixed[self.formulation.binaries])
-            if ((values < lower) | (values > upper)).any():
+            columns = self.formulation.binaries if columns is None else columns
+            values, local = np.round(fixed[columns]), live.local(columns)
+            if ((values < live.lower[local]) | (values > live.upper[local])).any():
                 return None, np.inf
-            lower = upper = values
-        live.highs.set_bounds(binaries, lower, upper)
+            live.highs.set_bounds(local, values, values)
         if not live.highs.solve(halt):
             return None, np.inf
         return self._in_program(live.highs.values()), live.highs.objective
@@ -88,7 +95,7 @@ class Master:
         return (None if outcome.values is None else self._in_program(outcome.values)), outcome.bound
 
     def _in_program(self, values: np.ndarray) -> np.ndarray:
-        live = self.live
+        live, self.values = self.live, values
         x = np.zeros(self.formulation.program.size)
         x[live.columns] = np.clip(values[: len(live.columns)], live.lower, live.upper)
         return x

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from scuc_core.solving.day import Day
-from scuc_core.solving.formulation import Formulation
+from scuc_core.solving.formulation import Formulation, Solution
 from scuc_core.solving.hour import Care, Hour, Outcome
-from scuc_core.solving.hull import connected_topologies
+from scuc_core.solving.hull import MOST_LINES, connected_topologies
 from scuc_core.solving.live import Live
+from scuc_core.solving.tracker import Tracker
 
 TIE_BREAK = 1e-3
 """Dollars per operation: enough to see through rounding, too little to decide anything else."""
@@ -37,7 +38,33 @@ class Positions:
             )
         return self._solve(live, x)
 
-    def cheapest(self, day: Day, x: np.ndarray, lines: np.ndarray) -> np.ndarray | None:
+    def improve(
+        self,
+        day: Day,
+        solution: Solution,
+        lines: np.ndarray,
+        dispatch: Callable[[np.ndarray], Solution | None],
+        tracker: Tracker,
+    ) -> None:
+        """With commitment fixed, set these lines anew: together if they are few, else one after another."""
+        columns = self.formulation["is_closed"]
+        for chosen in [lines] if len(lines) <= MOST_LINES else lines[:, None]:
+            if tracker.must_halt() or not len(chosen):
+                break
+            x = self._cheapest(day, solution.x, chosen)
+            if x is None or np.array_equal(x[columns], np.round(solution.x[columns])):
+                continue
+            found = dispatch(x)
+            if found and _with_tie_break(found) < _with_tie_break(solution):
+                solution = found
+                tracker.offer(
+                    found,
+                    even_if_equal=bool(
+                        tracker.best and _with_tie_break(found) < _with_tie_break(tracker.best)
+                    ),
+                )
+
+    def _cheapest(self, day: Day, x: np.ndarray, lines: np.ndarray) -> np.ndarray | None:
         """`x` with these lines set at the least cost for the day, and among equals by the fewest operations."""
         formulation = self.formulation
         closed = np.round(x[formulation["is_closed"]])
@@ -89,3 +116,7 @@ class Positions:
         x = x.copy()
         x[live.own] = np.round(values[: len(live.own)], 6)
         return x
+
+
+def _with_tie_break(solution: Solution) -> float:
+    return solution.objective + TIE_BREAK * float(solution["operations"].sum())

@@ -13,11 +13,13 @@ from scuc_core.solving.benders import Benders
 from scuc_core.solving.direct import Direct
 from scuc_core.solving.extract import from_result
 from scuc_core.solving.formulation import Formulation, Solution
+from scuc_core.solving.small import SmallBenders
 from scuc_core.solving.tracker import Tracker
 from scuc_core.study import Study
 
 _WHOLE_DAY_COLUMNS = 40_000
 """Up to this size, the whole day's network is solved as one LP where that gives an exact answer."""
+_TIGHTENING_ROUNDS = 2
 
 
 class Searcher:
@@ -27,7 +29,9 @@ class Searcher:
         self.tracker = tracker
         tracker.method = _method(study)
         self.formulation = Formulation(study, embed_listed=tracker.method == "direct")
-        self._fits_whole = self.formulation.is_solved.sum() <= _WHOLE_DAY_COLUMNS
+        self._fits_whole = (
+            self.formulation.has_tables or self.formulation.is_solved.sum() <= _WHOLE_DAY_COLUMNS
+        )
 
     @cached_property
     def benders(self) -> Benders:
@@ -52,8 +56,19 @@ class Searcher:
 
     def search(self, start: Result | None = None) -> None:
         """Find the schedule, and take needless operations out of it."""
-        tracker, seed = self.tracker, self.seed(start)
-        if tracker.method == "direct":
+        formulation, tracker, seed = self.formulation, self.tracker, self.seed(start)
+        is_direct = tracker.method == "direct"
+        if (
+            formulation.has_tables
+            and not formulation.apart
+            and (len(formulation.grid.switchable) or not is_direct)
+        ):
+            small = SmallBenders(formulation, tracker, self.direct)
+            small.search(seed, **({"rounds": _TIGHTENING_ROUNDS} if is_direct else {}))
+            if not tracker.is_over():
+                self.direct.tighten(small.tables)
+                self.direct.search(None)
+        elif is_direct:
             self.direct.search(seed)
         else:
             if seed is not None and self._is_exact:
@@ -80,7 +95,7 @@ class Searcher:
 
     def cost_of(self, x: np.ndarray) -> float | None:
         """The objective with the commitment and topology of `x`; None if they allow no schedule."""
-        found = self.direct.dispatch(x) if self._is_exact else self.benders.settle(x, keep=False)
+        found = self._dispatch(x)
         return found.objective if found and found.is_balanced else None
 
     def prices(self, solution: Solution) -> Prices:
@@ -92,6 +107,9 @@ class Searcher:
     @property
     def _is_exact(self) -> bool:
         return self._fits_whole and not self.formulation.apart
+
+    def _dispatch(self, x: np.ndarray) -> Solution | None:
+        return self.direct.dispatch(x) if self._is_exact else self.benders.settle(x, keep=False)
 
     def _offer_exact(self, x: np.ndarray) -> None:
         if found := self.direct.dispatch(x):
@@ -107,8 +125,8 @@ class Searcher:
             if best.formulation is formulation
             else Solution(formulation, best.x_in(formulation), best.objective, best.shedding)
         )
-        if self.benders.improve_positions(own, moving) is not own and tracker.best and self._is_exact:
-            self._offer_exact(tracker.best.x)
+        if len(moving):
+            self.benders.positions.improve(self.benders.day, own, moving, self._dispatch, tracker)
 
 
 def _method(study: Study) -> str:

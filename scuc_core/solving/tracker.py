@@ -102,6 +102,12 @@ class Tracker:
                 self._record()
                 self._report()
 
+    def hear(self, bound: float) -> bool:
+        """Take the bound of a running MILP, and say whether it should stop."""
+        if np.isfinite(bound):
+            self.prove(bound)
+        return self.is_over()
+
     def search(self) -> Search:
         """How things stand."""
         objective, bound = self._figures()

@@ -5,12 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from scuc_core.solving.formulation import Formulation
+from scuc_core.solving.tracker import Tracker
 
-FIRST_GAP = 0.003
-"""A small system's first search stops here, so that a good schedule is on show early."""
-
-# On small systems the sub-MIP heuristics, restarts and strong branching cost more than they save.
-_LEAN = {
+LEAN = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
@@ -19,13 +16,20 @@ _LEAN = {
     "mip_pscost_minreliable": 0,
     "mip_find_analytic_centre": False,
 }
+"""Where the relaxation is tight and small, sub-MIP heuristics, restarts and strong branching only cost time."""
 
 
-def master_options(formulation: Formulation) -> dict[str, Any]:
-    """For the master problem."""
-    return dict(_LEAN) if len(formulation.study.units) <= 8 else {"mip_heuristic_run_feasibility_jump": False}
+def search_options(formulation: Formulation) -> dict[str, Any]:
+    """For a master problem with ordinary cuts, and for the whole model."""
+    return {"mip_heuristic_run_feasibility_jump": False}
 
 
-def direct_options(formulation: Formulation) -> dict[str, Any]:
-    """For the whole model as one MILP."""
-    return master_options(formulation)
+def gap_options(tracker: Tracker, share: float) -> dict[str, Any]:
+    """Close this share of the gap asked for, in the time that is left."""
+    if tracker.best is None:
+        return {"time_limit": tracker.seconds_left, "mip_rel_gap": share * tracker.target}
+    return {
+        "time_limit": tracker.seconds_left,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": share * tracker.allowance(),
+    }
