@@ -1,21 +1,25 @@
 // Draws the one-line diagram from scuc_app/figures/diagram.py's data, so that no hour needs the server.
+// The plot's units are pixels, as they are when the whole network is in view.
 (() => {
   const INK = "#1b2733", MUTED = "#566573", IDLE = "#9fb0bf", ALARM = "#a8290b";
   // A line's limit lies at 5/6 of its scale.
-  const LINE_SCALE = [[0, "#a9bac8"], [0.45, "#4f9bcb"], [0.66, "#e6b422"], [5 / 6, "#d55e00"], [1, "#5e1500"]];
-  const VOLTAGE_SCALE = [[0, "#d55e00"], [0.5, "#f6f7f8"], [1, "#0072b2"]];
-  const PRICE_SCALE = [[0, "#f3f7fa"], [0.5, "#f3c567"], [1, "#b34700"]];
-  const SHADES = 24;
+  const LINE_SCALE = [[0, "#93a7b8"], [0.45, "#3f8fc4"], [0.66, "#e6b422"], [5 / 6, "#d55e00"], [1, "#5e1500"]];
+  const VOLTAGE_SCALE = [[0, "#f08a3c"], [0.5, "#f6f7f8"], [1, "#4aa0d8"]];
+  const PRICE_SCALE = [[0, "#f3f7fa"], [0.5, "#f3c567"], [1, "#e8712a"]];
+  const SHADES = 24, LEGEND_PX = 56, SMALL_NETWORK = 14, MOST_STRETCH = 1.7, MOST_CAPTIONS = 150;
 
   const figures = (value, unit, digits = 0) =>
     value === null || value === undefined ? "–"
       : `${value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits })}${unit}`;
   const percent = (share) => figures(share === null ? null : 100 * share, "%");
+  const price = (value, unit) => `${value < 0 ? "−" : ""}&#36;${figures(Math.abs(value), unit, 2)}`;
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
   const extent = (values) => values.flat().reduce(
     ([low, high], v) => (v === null ? [low, high] : [Math.min(low, v), Math.max(high, v)]), [Infinity, -Infinity]);
   const indices = (list) => list.map((_, index) => index);
   const listing = (names) => (names.length > 4 ? `${names.slice(0, 3).join(", ")} and ${names.length - 3} more` : names.join(", "));
+  const xy = (points) => ({ x: points.map((point) => point[0]), y: points.map((point) => point[1]) });
+  const strokes = (paths, line) => ({ ...xy(paths.flat()), mode: "lines", line, hoverinfo: "skip" });
 
   function shade(share) {
     const next = Math.max(1, LINE_SCALE.findIndex(([stop]) => stop >= share));
@@ -27,205 +31,278 @@
     return `rgb(${mix(1)},${mix(3)},${mix(5)})`;
   }
 
-  // The scale holds for the whole day, so that a colour means the same in every hour.
-  function colouring(data, state, by) {
+  // The scale holds for every hour and run, so that a colour always means the same.
+  function colouring(runs, state, by) {
     if (by === "loading") {
       const values = state.loading.map((share) => (share === null ? null : 100 * share));
-      return { values, cmin: 0, cmax: 120, colorscale: LINE_SCALE, title: "Loading (%)", onLines: true };
+      return { by, values, cmin: 0, cmax: 120, colorscale: LINE_SCALE, title: "Loading (%)", onLines: true };
     }
-    const [low, high] = extent(data.hourly[by]);
+    const [low, high] = extent(runs.flatMap((run) => run.hourly[by]));
     if (by === "temperature") {
       const cmin = Math.min(20, 10 * Math.floor(low / 10));
-      const cmax = cmin + 1.2 * (Math.max(40, extent(data.branches.limit_c)[1]) - cmin);
-      return { values: state.temperature, cmin, cmax, colorscale: LINE_SCALE, title: "Conductor (°C)", onLines: true };
+      const cmax = cmin + 1.2 * (Math.max(40, extent(runs.map((run) => run.branches.limit_c))[1]) - cmin);
+      return { by, values: state.temperature, cmin, cmax, colorscale: LINE_SCALE, title: "Conductor (°C)", onLines: true };
     }
-    if (by === "voltage") return { values: state.voltage, cmin: 0.9, cmax: 1.1, colorscale: VOLTAGE_SCALE, title: "Voltage (pu)" };
+    if (by === "voltage") return { by, values: state.voltage, cmin: 0.9, cmax: 1.1, colorscale: VOLTAGE_SCALE, title: "Voltage (pu)" };
     const range = low <= high ? { cmin: low, cmax: Math.max(high, low + 1) } : { cmin: 0, cmax: 1 };
-    return { values: state.price, ...range, colorscale: PRICE_SCALE, title: "Price ($/MWh)" };
+    return { by, values: state.price, ...range, colorscale: PRICE_SCALE, title: "Price ($/MWh)" };
   }
 
   // Positions, and `pixels`: how long a typical line is on screen, which sets sizes and the amount of text.
   function frame(data, zoom, id) {
     const box = document.getElementById(id);
-    const [width, height] = [box?.clientWidth || 900, (box?.clientHeight || 520) - 60];
-    const turned = width < height && (data.may_turn || data.buses.at.length <= 14);
-    const at = data.buses.at.map(([x, y]) => (turned ? [y, -x] : [x, y]));
-    const [xs, ys] = [0, 1].map((axis) => extent(at.map((place) => place[axis])));
-    const pad = at.length > 30 ? 24 : Math.min(95, width / 5);
-    const whole = Math.min((width - 2 * pad) / (xs[1] - xs[0] || 0.01), (height - 2 * pad) / (ys[1] - ys[0] || 0.01), 420);
-    const range = ([low, high], size) => [(low + high - size / whole) / 2, (low + high + size / whole) / 2];
-    const shown = zoom?.["xaxis.range[1]"] - zoom?.["xaxis.range[0]"];
-    return { at, turned, width, pixels: shown ? width / shown : whole, x: range(xs, width), y: range(ys, height) };
+    const [width, height] = [box?.clientWidth || 900, (box?.clientHeight || 520) - LEGEND_PX];
+    const small = data.buses.at.length <= SMALL_NETWORK;
+    const spread = (places) => [0, 1].map((axis) => extent(places.map((place) => place[axis])));
+    const [wide, tall] = spread(data.buses.at).map(([low, high]) => high - low);
+    const turned = width < height && wide > tall && (data.may_turn || small);
+    const places = data.buses.at.map(([x, y]) => (turned ? [y, -x] : [x, y]));
+    const ends = spread(places);
+    const pads = small ? [Math.min(115, width / 4), 84] : [26, 26];
+    const fits = [width, height].map((size, axis) => (size - 2 * pads[axis]) / (ends[axis][1] - ends[axis][0] || 0.01));
+    const scales = fits.map((fit) => Math.min(fit, MOST_STRETCH * Math.min(...fits), 460));
+    const at = places.map((place) => place.map((value, axis) => (value - (ends[axis][0] + ends[axis][1]) / 2) * scales[axis]));
+    const range = (axis, size) => (zoom?.[`${axis}axis.range[0]`] === undefined ? [-size / 2, size / 2] : [0, 1].map((end) => zoom[`${axis}axis.range[${end}]`]));
+    const [x, y] = [range("x", width), range("y", height)];
+    const scale = width / (x[1] - x[0]);
+    const pixels = scale * Math.sqrt(scales[0] * scales[1]);
+    const roomy = pixels > (small ? 95 : 150);
+    const font = width > 900 && pixels > 200 ? 16 : pixels > 170 && width > 450 ? 13 : 11;
+    const busSize = roomy ? clamp(pixels / 6, 22, 2.4 * font) : clamp(pixels / 2.8, 5, 20);
+    const turn = (angle) => Math.atan2(scales[1] * Math.sin(angle - turned * Math.PI / 2), scales[0] * Math.cos(angle - turned * Math.PI / 2));
+    return { at, small, width, height, x, y, scale, pixels, roomy, font, busSize, turn };
   }
 
   function route(data, view, branch) {
     const [[x0, y0], [x1, y1]] = data.branches.ends[branch].map((bus) => view.at[bus]);
     const [dx, dy] = [x1 - x0, y1 - y0];
-    const bow = (data.branches.bend[branch] * clamp(view.pixels / 6, 7, 44)) / view.pixels / (Math.hypot(dx, dy) || 1);
-    const point = (t, side = bow) => [x0 + t * dx - side * dy, y0 + t * dy + side * dx];
-    const bearing = (Math.atan2(dx, dy) * 180) / Math.PI;
-    return { point, bearing, path: [[x0, y0], point(0.2), point(0.8), [x1, y1], [null, null]] };
+    const length = view.scale * (Math.hypot(dx, dy) || 1);
+    const bow = (data.branches.bend[branch] * clamp(view.pixels / 6, 7, 64)) / length;
+    const point = (t, side = bow * Math.min(1, 5 * t, 5 - 5 * t)) => [x0 + t * dx - side * dy, y0 + t * dy + side * dx];
+    return { point, length, heading: Math.atan2(dy, dx), path: [...[0, 0.2, 0.8, 1].map((t) => point(t)), [null, null]] };
   }
 
-  const xy = (points) => ({ x: points.map((point) => point[0]), y: points.map((point) => point[1]) });
-  const strokes = (paths, line) => ({ ...xy(paths.flat()), mode: "lines", line, hoverinfo: "skip" });
   const bar = (colours) => ({
     cmin: colours.cmin, cmax: colours.cmax, colorscale: colours.colorscale, showscale: true,
-    colorbar: { title: { text: colours.title, side: "top" }, orientation: "h", thickness: 10, outlinewidth: 0, lenmode: "pixels", len: 260, y: 0, yanchor: "top", ypad: 0 },
+    colorbar: { title: { text: colours.title, side: "top", font: { size: 12 } }, orientation: "h", thickness: 9, outlinewidth: 0, lenmode: "pixels", len: 260, y: 0, yanchor: "top", ypad: 0 },
   });
 
-  function branchTraces(data, view, state, colours, chosen) {
+  function branchParts(data, view, state, colours, chosen) {
     const { label } = data.branches;
     const routes = indices(label).map((branch) => route(data, view, branch));
     const [closed, open] = [1, 0].map((position) => indices(label).filter((b) => state.closed[b] === position));
-    const width = clamp(view.pixels / 28, 1.6, 5);
-    const groups = new Map();
-    for (const b of closed) groups.set(colourOf(b), [...(groups.get(colourOf(b)) ?? []), b]);
-    function colourOf(branch) {
-      const value = colours.onLines ? colours.values[branch] : null;
-      if (value === null) return IDLE;
-      return shade(Math.round(SHADES * clamp((value - colours.cmin) / (colours.cmax - colours.cmin), 0, 1)) / SHADES);
-    }
+    const width = clamp(view.pixels / 22, 1.5, 5);
+    const level = (b) => (!colours.onLines || colours.values[b] === null ? -1
+      : Math.round(SHADES * clamp((colours.values[b] - colours.cmin) / (colours.cmax - colours.cmin), 0, 1)));
+    const colourAt = (step) => (step < 0 ? IDLE : shade(step / SHADES));
+    const levels = [...new Set(closed.map(level))].sort((a, b) => a - b);
     const largest = Math.max(1, ...extent(data.hourly.flow).map(Math.abs));
-    const arrow = (b) => clamp(view.pixels / 2.6, 13, 34) * (0.25 + 0.75 * Math.sqrt(Math.min(Math.abs(state.flow[b]) / largest, 1.3)));
-    const minutes = (b) => ((state.minutes?.[b] ?? null) === null ? "" : `<br><b>${figures(state.minutes[b], " min", 1)} to limit</b>`);
-    const hover = (b) => `<b>Line ${label[b]}</b><br>` + (!state.closed[b] ? "Open"
-      : `${figures(Math.abs(state.flow[b]), " MW", 1)}, ${percent(state.loading[b])} of its rating` +
-        (state.temperature[b] === null ? "" : `<br>${state.minutes ? "Settles at " : ""}${figures(state.temperature[b], " °C")}`) + minutes(b));
-    const figure = (b) => (colours.title.includes("°C") ? figures(state.temperature[b], " °C") : percent(state.loading[b]));
-    const roomy = view.pixels > 95;
-    const caption = (b) => {
-      if (!state.closed[b]) return `<b>${label[b]}</b> ${b === state.tripped ? "tripped" : "open"}`;
-      if (roomy) return `<b>${label[b]}</b><br>${figures(Math.abs(state.flow[b]), " MW")}${state.loading[b] === null ? "" : `${view.pixels > 170 ? " · " : "<br>"}${figure(b)}`}${minutes(b)}`;
-      return `<b>${figure(b)}</b>`;
+    const arrow = (b) => clamp(view.pixels / 2.6, 14, 30) * (0.35 + 0.65 * Math.sqrt(Math.min(Math.abs(state.flow[b]) / largest, 1.3)));
+    const minutes = (b) => (state.minutes?.[b] ?? null) !== null && `<b>${figures(state.minutes[b], " min", 1)} to limit</b>`;
+    const hover = (b) => [
+      `<b>Line ${label[b]}</b>`,
+      state.closed[b] ? `${figures(Math.abs(state.flow[b]), " MW", 1)}${state.loading[b] === null ? "" : `, ${percent(state.loading[b])} of its rating`}` : "Open",
+      state.temperature[b] !== null && `${state.minutes ? "Settles at " : ""}${figures(state.temperature[b], " °C")}`, minutes(b),
+    ].filter(Boolean).join("<br>");
+    const figure = (b) => (colours.by === "temperature" ? state.temperature[b] !== null && figures(state.temperature[b], " °C") : state.loading[b] !== null && percent(state.loading[b]));
+    const lines = (b) => {
+      const name = `<b>${label[b]}</b>`, flow = figures(Math.abs(state.flow[b]), " MW");
+      if (!state.closed[b]) return [`${name} ${b === state.tripped ? "tripped" : "open"}`];
+      if (!view.roomy) return [`${name} ${figure(b) || ""}`, minutes(b)];
+      return view.font > 11 ? [name, [flow, figure(b)].filter(Boolean).join(" · "), minutes(b)] : [`${name} ${figure(b) || ""}`, flow, minutes(b)];
     };
-    const named = indices(label).filter((b) => roomy || b === chosen || (view.pixels > 25 && (!state.closed[b] || state.loading[b] > 0.98)));
+    const urgent = (b) => b === chosen || Boolean(minutes(b)) || b === state.tripped;
+    const notable = (b) => !state.closed[b] || state.loading[b] > 0.98;
+    const named = indices(label).filter((b) => urgent(b) || view.pixels > 80 || (view.pixels > 20 && notable(b)))
+      .sort((a, b) => (view.small ? 0 : urgent(b) - urgent(a) || notable(b) - notable(a) || state.loading[b] - state.loading[a]));
     const flowing = closed.filter((b) => state.flow[b] !== 0);
-    const spots = indices(label).flatMap((b) => [0.22, 0.36, 0.5, 0.64, 0.78].map((t) => [b, t]));
+    const spots = indices(label).flatMap((b) => (view.roomy ? [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8] : [0.35, 0.5, 0.65]).map((t) => [b, t]));
     const traces = [
-      strokes(chosen < 0 ? [] : [routes[chosen].path], { color: "rgba(11,98,160,0.16)", width: width + 13 }),
+      strokes(chosen < 0 ? [] : [routes[chosen].path], { color: "rgba(11,98,160,0.2)", width: width + 13 }),
       strokes(open.map((b) => routes[b].path), { color: MUTED, width: Math.min(width, 2), dash: "dot" }),
-      ...[...groups].map(([color, members]) => strokes(members.map((b) => routes[b].path), { color, width })),
+      ...levels.map((step) => strokes(closed.filter((b) => level(b) === step).map((b) => routes[b].path), { color: colourAt(step), width: width + (step > 0.75 * SHADES) })),
       {
-        ...xy(flowing.map((b) => routes[b].point(0.5))), mode: "markers", hoverinfo: "skip",
+        // The symbol hangs from its tip, so it is moved forward by half its length.
+        ...xy(flowing.map((b) => routes[b].point(0.5 + (Math.sign(state.flow[b]) * arrow(b)) / 2 / routes[b].length))), mode: "markers", hoverinfo: "skip",
         marker: {
-          symbol: "triangle-up", size: flowing.map((b) => 0.75 * arrow(b)), color: flowing.map(colourOf), opacity: 1, line: { width: 0 },
-          angle: flowing.map((b) => ((routes[b].bearing + (state.flow[b] < 0 ? 360 : 540)) % 360) - 180),
+          symbol: "arrow", size: flowing.map(arrow), color: flowing.map((b) => colourAt(level(b))), opacity: 1, line: { width: 0 },
+          angle: flowing.map((b) => ((630 - (routes[b].heading * 180) / Math.PI + (state.flow[b] < 0 ? 180 : 0)) % 360) - 180),
         },
       },
       {
         ...xy(open.map((b) => routes[b].point(0.5))), mode: "markers", hoverinfo: "skip",
-        marker: { symbol: "square-x", size: clamp(view.pixels / 5, 11, 18), color: "white", line: { color: ALARM, width: 2 } },
+        marker: { symbol: "square-x", size: clamp(view.pixels / 5, 10, 18), color: "white", line: { color: ALARM, width: 2 } },
       },
       {
         ...xy(spots.map(([b, t]) => routes[b].point(t))), mode: "markers", marker: { size: 10, opacity: 0 },
         customdata: spots.map(([b]) => b), hovertext: spots.map(([b]) => hover(b)), hoverinfo: "text",
       },
     ];
-    const annotations = named.map((b) => {
-      const [x, y] = routes[b].point(0.5);
-      const level = Math.abs(Math.sin((routes[b].bearing * Math.PI) / 180)) > 0.6;
-      const side = (data.branches.bend[b] ? Math.sign(level ? y - routes[b].point(0.5, 0)[1] : x - routes[b].point(0.5, 0)[0]) : 0) || 1;
-      const gap = side * (roomy ? 13 : 6);
-      const place = level ? { yshift: gap, yanchor: side > 0 ? "bottom" : "top" } : { xshift: gap, xanchor: side > 0 ? "left" : "right" };
-      const font = { size: view.pixels > 170 ? 13 : 11, color: state.closed[b] && !minutes(b) ? INK : ALARM };
-      return { x, y, ...place, text: caption(b), showarrow: false, font, bgcolor: "rgba(255,255,255,0.8)", borderpad: 0 };
-    });
-    return { traces, annotations };
+    const captions = named.map((b) => ({
+      lines: lines(b), needed: urgent(b) || notable(b), colour: state.closed[b] && !minutes(b) ? INK : ALARM, gap: view.roomy ? 14 : 7,
+      options: [0.5, 0.35, 0.65].flatMap((t) => [1, -1].map((side) => [routes[b].point(t), routes[b].heading + (side * Math.PI) / 2])),
+    }));
+    const obstacles = routes.flatMap(({ point }) => indices(Array(9).fill()).map((n) => [point((n + 1) / 10), 4, view.pixels > 80 ? 4 : 0.5]));
+    obstacles.push(...open.map((b) => [routes[b].point(0.5), 10, 10]));
+    return { traces, captions, obstacles };
   }
 
-  function nodeTraces(data, view, state, colours) {
+  function nodeParts(data, view, state, colours) {
     const { sources, buses } = data;
-    const roomy = view.pixels > 95;
-    const size = clamp(view.pixels / 2.4, 6, roomy ? 32 : 19);
-    const angles = sources.angle.map((angle) => angle - (view.turned ? Math.PI / 2 : 0));
-    const reach = (size * (roomy ? 1.5 : 0.95)) / view.pixels;
+    const { roomy, busSize: size } = view;
+    const angles = sources.angle.map(view.turn);
+    const reach = (size * (roomy ? 1.4 : 0.9)) / view.scale;
     const places = sources.bus.map((bus, s) => [view.at[bus][0] + reach * Math.cos(angles[s]), view.at[bus][1] + reach * Math.sin(angles[s])]);
     const most = Math.max(1, extent(data.hourly.output)[1]);
-    const running = (s) => (state.on[s] ? figures(state.output[s], " MW") : "stopped");
+    const sizes = state.output.map((mw, s) => size * (state.on[s] ? 0.4 + 0.5 * Math.sqrt(Math.abs(mw) / most) : 0.55));
+    const running = (s) => [`<b>${sources.label[s]}</b>`, state.on[s] ? figures(state.output[s], " MW") : "stopped"];
     const unserved = (bus) => state.shed[bus] + (state.lost?.[bus] ?? 0);
-    const painted = !colours.onLines && !colours.values.includes(null);
-    const value = (bus) => (colours.title.includes("pu") ? figures(state.voltage[bus], " pu", 3) : `&#36;${figures(state.price[bus], "", 2)}`);
+    const painted = !colours.onLines && colours.values.some((value) => value !== null);
+    const value = (bus) => colours.values[bus] !== null && `<b>${colours.by === "voltage" ? figures(state.voltage[bus], " pu", 3) : price(state.price[bus], "")}</b>`;
     const hover = (bus) => [
       `<b>Bus ${buses.label[bus]}</b>`, `Load ${figures(state.load[bus], " MW", 1)}`,
       unserved(bus) > 0 && `<b>${figures(unserved(bus), " MW", 1)} not served</b>`,
-      `Voltage ${figures(state.voltage[bus], " pu", 3)}`, state.price[bus] !== null && `Price &#36;${figures(state.price[bus], "/MWh", 2)}`,
+      data.is_ac && `Voltage ${figures(state.voltage[bus], " pu", 3)}`, state.price[bus] !== null && `Price ${price(state.price[bus], "/MWh")}`,
     ].filter(Boolean).join("<br>");
     const short = buses.name.every((name) => name.length <= 3);
     const note = (bus) => [
       !short && view.pixels > 45 && `<b>${buses.label[bus]}</b>`, roomy && painted && value(bus),
       roomy && state.load[bus] > 0 && `load ${figures(state.load[bus], " MW")}`, roomy && unserved(bus) > 0 && `<b>${figures(unserved(bus), " MW")} lost</b>`,
-    ].filter(Boolean).join("<br>");
+    ];
     const traces = [
       strokes(places.map((place, s) => [view.at[sources.bus[s]], place, [null, null]]), { color: IDLE, width: roomy ? 2 : 1 }),
       {
-        ...xy(places), mode: roomy ? "markers+text" : "markers", hoverinfo: "text", cliponaxis: false,
-        hovertext: sources.label.map((name, s) => `<b>${name}</b><br>${running(s)}`),
-        text: sources.label.map((name, s) => `<b>${name}</b><br>${running(s)}`),
-        textposition: angles.map((angle) => (Math.sin(angle) >= -0.1 ? "top center" : "bottom center")),
-        textfont: { size: view.pixels > 170 ? 13 : 11, color: state.on.map((on) => (on ? INK : ALARM)) },
+        ...xy(places), mode: "markers", hoverinfo: "text", hovertext: indices(places).map((s) => running(s).join("<br>")),
         marker: {
-          symbol: state.on.map((on) => (on ? "circle" : "circle-x")), opacity: 1,
-          size: state.output.map((mw, s) => size * (state.on[s] ? 0.45 + 0.5 * Math.sqrt(Math.abs(mw) / most) : 0.55)),
-          color: state.on.map((on, s) => (!on ? "white" : roomy ? sources.colour[s] : "#009e73")),
+          symbol: state.on.map((on) => (on ? "circle" : "circle-x")), opacity: 1, size: sizes,
+          color: state.on.map((on, s) => (!on ? "white" : view.small ? sources.colour[s] : "#009e73")),
           line: { width: state.on.map((on) => (on ? 0 : roomy ? 2 : 1)), color: MUTED },
         },
       },
       {
-        ...xy(view.at), mode: short && size >= 14 ? "markers+text" : "markers", text: buses.label, hoverinfo: "text",
-        hovertext: indices(view.at).map(hover), textfont: { size: Math.max(9, size * 0.47), color: INK, weight: 600 },
+        ...xy(view.at), mode: short && size >= 13 ? "markers+text" : "markers", text: buses.label, hoverinfo: "text",
+        hovertext: indices(view.at).map(hover), textfont: { size: Math.max(9, size * 0.47), color: INK, weight: roomy ? 600 : 400 },
         marker: {
           symbol: "square", size, opacity: 1, ...(painted ? { ...bar(colours), showscale: false, color: colours.values } : { color: "white" }),
-          line: { width: indices(view.at).map((bus) => (unserved(bus) > 0 ? 4 : roomy ? 2 : 1)), color: indices(view.at).map((bus) => (unserved(bus) > 0 ? ALARM : INK)) },
+          line: { width: indices(view.at).map((bus) => (unserved(bus) > 0 ? 4 : roomy ? 2 : 1)), color: indices(view.at).map((bus) => (unserved(bus) > 0 ? ALARM : roomy ? INK : IDLE)) },
         },
       },
     ];
-    const annotations = indices(view.at).filter(note).map((bus) => {
-      const free = buses.angle[bus] - (view.turned ? Math.PI / 2 : 0);
-      const [across, up] = [Math.cos(free), Math.sin(free)];
+    const around = (place, first) => [0, 1, -1, 2, -2, 3, -3, 4].map((step) => [place, first + (step * Math.PI) / 4]);
+    const captions = [
+      ...indices(roomy ? places : []).map((s) => ({ lines: running(s), colour: state.on[s] ? INK : ALARM, gap: sizes[s] / 2 + 3, options: around(places[s], angles[s]) })),
+      ...indices(view.at).map((bus) => ({ lines: note(bus), colour: unserved(bus) > 0 ? ALARM : painted ? INK : MUTED, gap: 0.75 * size, options: around(view.at[bus], view.turn(buses.angle[bus])) })),
+    ];
+    const obstacles = [...view.at.map((place) => [place, size / 2, 4]), ...places.map((place, s) => [place, sizes[s] / 2, 4])];
+    return { traces, captions, obstacles };
+  }
+
+  // Each caption in view takes the place, of those offered, at which it hides the least. In a large
+  // network, one that would still hide something is left to the hover, unless it is needed.
+  function annotate(parts, view) {
+    const screen = ([x, y]) => [(x - view.x[0]) * view.scale, (y - view.y[0]) * view.scale];
+    const inView = (place) => screen(place).every((value, axis) => value > -20 && value < [view.width, view.height][axis] + 20);
+    const shared = (a, b) => Math.max(0, Math.min(a.x + a.w, b.x + b.w) - Math.max(a.x - a.w, b.x - b.w)) * Math.max(0, Math.min(a.y + a.h, b.y + b.h) - Math.max(a.y - a.h, b.y - b.h));
+    const page = { x: view.width / 2, y: view.height / 2, w: view.width / 2, h: view.height / 2 };
+    const taken = parts.flatMap((part) => part.obstacles).filter(([place]) => inView(place)).map(([place, half, weight]) => {
+      const [x, y] = screen(place);
+      return { x, y, w: half, h: half, weight };
+    });
+    const wanted = parts.flatMap((part) => part.captions).filter(({ lines, options }) => lines.some(Boolean) && inView(options[0][0]));
+    return wanted.slice(0, MOST_CAPTIONS).flatMap(({ lines, needed, colour, gap, options }) => {
+      const text = lines.filter(Boolean);
+      const letters = Math.max(...text.map((line) => line.replace(/<[^>]*>/g, "").replace(/&[^;]*;/g, "_").length));
+      const [w, h] = [0.28 * view.font * letters + 2, 0.65 * view.font * text.length + 1];
+      const boxes = options.map(([place, angle], rank) => {
+        const [across, up] = [Math.cos(angle), Math.sin(angle)];
+        const reach = gap + 0.5 * (Math.abs(across) * w + Math.abs(up) * h + Math.min(w / Math.abs(across), h / Math.abs(up)));
+        const box = { x: screen(place)[0] + across * reach, y: screen(place)[1] + up * reach, w, h, weight: 5 };
+        const hidden = taken.reduce((sum, other) => sum + other.weight * shared(box, other), 8 * (4 * w * h - shared(box, page)));
+        const inwards = across * place[0] + up * place[1] < -1;
+        return { box, place, hidden, shift: [across * reach, up * reach], cost: hidden + 12 * rank + 30 * inwards };
+      });
+      const { box, place, shift, hidden } = boxes.reduce((best, next) => (next.cost < best.cost ? next : best));
+      if (hidden > 150 && !needed && !view.small) return [];
+      taken.push(box);
       return {
-        x: view.at[bus][0], y: view.at[bus][1], text: note(bus), showarrow: false, borderpad: 0, xshift: across * size * 0.75, yshift: up * size * 0.75,
-        xanchor: Math.abs(across) < 0.4 ? "center" : across > 0 ? "left" : "right", yanchor: Math.abs(up) < 0.4 ? "middle" : up > 0 ? "bottom" : "top",
-        font: { size: view.pixels > 170 ? 12 : 11, color: unserved(bus) > 0 ? ALARM : MUTED },
+        x: place[0], y: place[1], xshift: shift[0], yshift: shift[1], xanchor: "center", yanchor: "middle", text: text.join("<br>"),
+        showarrow: false, borderpad: 0, font: { size: view.font, color: colour }, bgcolor: "rgba(255,255,255,0.85)",
       };
     });
-    return { traces, annotations };
   }
 
   function describe(data, state, hour) {
     const { name } = data.branches;
-    const worst = state.loading.indexOf(extent(state.loading)[1]);
+    const most = extent(state.loading)[1], worst = state.loading.indexOf(most);
     const open = name.filter((_, b) => !state.closed[b]);
     const stopped = data.sources.name.filter((_, s) => !state.on[s]);
+    const rating = state.minutes && state.temperature[worst] !== null ? " of its dynamic rating" : "";
     return [
       state.minutes ? `Hour ${hour}, just after line ${name[state.tripped]} trips.` : `Hour ${hour}.`,
       `The load is ${figures(state.load.reduce((sum, mw) => sum + mw, 0), " MW")}.`,
-      worst >= 0 && `Most loaded: line ${name[worst]}, at ${percent(state.loading[worst])}.`,
+      worst >= 0 && `Most loaded: line ${name[worst]}, at ${percent(most)}${rating}.`,
       open.length && `Open: ${listing(open)}.`, stopped.length && `Stopped: ${listing(stopped)}.`,
     ].filter(Boolean).join(" ");
   }
 
-  function draw(wanted, by, run, zoom, { box, runs }, line = null, trip = null) {
+  // Plotly reports only the latest change of view, so the ranges that the user chose are kept here.
+  const zooms = new WeakMap();
+  function zoomOf(box, change) {
+    const plot = document.getElementById(box);
+    if (!plot) return null;
+    if (change && "xaxis.range[0]" in change) zooms.set(plot, change);
+    else if (!change?.autosize) zooms.delete(plot);
+    return zooms.get(plot);
+  }
+
+  function draw(wanted, by, run, change, _size, { box, runs }, line = null, trip = null) {
     const data = runs[Number(run)];
     const hour = clamp(wanted ?? 1, 1, data.hourly.flow.length);
     const state = Object.fromEntries(Object.entries(data.hourly).map(([key, hours]) => [key, hours[hour - 1]]));
     if (trip?.hour === hour) Object.assign(state, trip.state, { tripped: trip.branch });
-    const [view, colours] = [frame(data, zoom, box), colouring(data, state, by)];
-    const parts = [branchTraces(data, view, state, colours, line === null ? -1 : Number(line)), nodeTraces(data, view, state, colours)];
+    const [view, colours] = [frame(data, zoomOf(box, change), box), colouring(runs, state, by)];
+    const parts = [branchParts(data, view, state, colours, line === null ? -1 : Number(line)), nodeParts(data, view, state, colours)];
     const legend = { x: [null], y: [null], mode: "markers", marker: { ...bar(colours), color: [colours.cmin] }, hoverinfo: "skip" };
-    const table = {
-      columns: ["Hour", "Line", "Closed", "Flow (MW)", "Loading", "Temperature (C)"],
+    const table = colours.onLines ? {
+      columns: ["Hour", "Line", "Closed", "Flow (MW)", "Loading", state.minutes ? "Settles at (C)" : "Temperature (C)"],
       data: data.branches.name.map((name, b) => [hour, name, state.closed[b], state.flow[b], state.loading[b], state.temperature[b]]),
+    } : {
+      columns: ["Hour", "Bus", "Load (MW)", "Voltage (pu)", "Price ($/MWh)"],
+      data: data.buses.name.map((name, bus) => [hour, name, state.load[bus], state.voltage[bus], state.price[bus]]),
     };
-    const fixedrange = view.at.length <= 14;
+    const axis = (range) => ({ visible: false, range: [...range], fixedrange: view.small });
     const layout = {
-      template: data.template, showlegend: false, hovermode: "closest", hoverdistance: 24, dragmode: fixedrange ? false : "pan",
-      uirevision: box, margin: { l: 0, r: 0, t: 0, b: 60 }, meta: { table, hour },
-      xaxis: { visible: false, range: view.x, fixedrange }, yaxis: { visible: false, range: view.y, fixedrange, scaleanchor: "x" },
-      annotations: parts.flatMap((part) => part.annotations),
+      template: data.template, showlegend: false, hovermode: "closest", hoverdistance: 24, dragmode: view.small ? false : "pan",
+      margin: { l: 0, r: 0, t: 0, b: LEGEND_PX, autoexpand: false }, meta: { table, hour },
+      xaxis: axis(view.x), yaxis: axis(view.y), annotations: annotate(parts, view),
     };
     return [{ data: [...parts.flatMap((part) => part.traces), legend], layout }, describe(data, state, hour)];
   }
+
+  // A step in centres on the chosen line, if it is in view.
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest?.("[data-zoom]");
+    const box = button?.closest(".panel").querySelector(".dash-graph");
+    const plot = box?.querySelector(".js-plotly-plot");
+    if (!plot?.data) return;
+    const step = Number(button.dataset.zoom), change = {};
+    for (const axis of step ? ["x", "y"] : []) {
+      const [low, high] = plot.layout[`${axis}axis`].range, chosen = plot.data[0][axis][1];
+      const middle = step > 1 && chosen > low && chosen < high ? chosen : (low + high) / 2;
+      [-1, 1].forEach((side, end) => (change[`${axis}axis.range[${end}]`] = middle + (side * (high - low)) / 2 / step));
+    }
+    window.dash_clientside.set_props(box.id, { relayoutData: change });
+  });
+
+  let resizing = null;
+  addEventListener("resize", () => {
+    clearTimeout(resizing);
+    resizing = setTimeout(() => {
+      for (const { id, clientWidth, clientHeight } of document.querySelectorAll(".dash-graph[id$='-diagram']")) {
+        window.dash_clientside.set_props(`${id}-size`, { data: `${clientWidth} ${clientHeight}` });
+      }
+    }, 150);
+  });
 
   window.dash_clientside ??= {};
   window.dash_clientside.network = {

@@ -11,6 +11,7 @@ from dash.exceptions import PreventUpdate
 
 from scuc_app import ui
 from scuc_app.figures import bench
+from scuc_app.teaching.facts import settled
 from scuc_app.workspace import Scenario
 from scuc_core.experiments.conductor import Bench, StepResponse, step_response
 
@@ -25,7 +26,6 @@ _SLIDERS = {
     "max_temperature_c": ("Temperature limit (°C)", 40, 250, 1),
 }
 _START = {"current_before_a": 800, "current_a": 1200}
-_BEYOND_THE_FITS_C = 300
 
 
 @ui.register("/lab", "Conductor lab", "Explore", 3, "thermometer-sun")
@@ -78,7 +78,7 @@ def _figures(found: StepResponse) -> Any:
     setup = found.bench
     other = next(key for key in _STANDARDS if key != setup.standard)
     other_amps = float(setup.replace(standard=other).span().ampacity(setup.max_temperature_c))
-    safe, wild = found.minutes_to_limit == math.inf, found.steady_c > _BEYOND_THE_FITS_C
+    safe = found.minutes_to_limit == math.inf
     return ui.stats(
         ui.stat(
             ui.term("Ampacity"),
@@ -87,8 +87,8 @@ def _figures(found: StepResponse) -> Any:
         ),
         ui.stat(
             "Settles at",
-            f"over {_BEYOND_THE_FITS_C} °C" if wild else ui.number(found.steady_c, "°C", 1),
-            "beyond the model's range" if wild else f"from {ui.number(found.start_c, '°C', 1)}",
+            settled(found.steady_c, 1),
+            f"from {settled(found.start_c, 1)}",
             None if safe else "error",
         ),
         ui.stat(

@@ -12,7 +12,7 @@ from scuc_app import ui
 from scuc_app.figures import lines, ratings
 from scuc_app.figures.diagram import trip_data
 from scuc_app.teaching.diagram import Diagram
-from scuc_app.teaching.facts import line_facts
+from scuc_app.teaching.facts import line_facts, settled
 from scuc_app.workspace import Job
 from scuc_core.errors import InputError
 from scuc_core.experiments.trip import Trip, trip
@@ -67,14 +67,11 @@ def _answer(result: Result, worst: Any) -> str:
         return "No branch has a rating, so none limits the flow."
     if full.empty:
         share = ui.percent(worst.loading, 0)
-        return f"No line is full: the most loaded is {worst.branch}, at {share} in hour {worst.hour}."
+        return f"No line is full in normal operation: {worst.branch} peaks at {share}, in hour {worst.hour}."
     names = full.branch.value_counts().index.tolist()
-    subject = (
-        f"Line {names[0]} is at its rating"
-        if len(names) == 1
-        else f"Lines {ui.listing(names)} reach their ratings"
-    )
-    return f"{subject}, in {full.hour.nunique()} of {ui.count(result.study.hours, 'hour')}."
+    subject = f"Line {names[0]} is" if len(names) == 1 else f"Lines {ui.listing(names)} are"
+    beyond = f", at up to {ui.percent(worst.loading, 0)} of the rating" * bool(worst.loading > 1.005)
+    return f"{subject} full in {full.hour.nunique()} of {ui.count(result.study.hours, 'hour')}{beyond}."
 
 
 def _inspector(result: Result, row: int) -> Any:
@@ -87,7 +84,7 @@ def _inspector(result: Result, row: int) -> Any:
         ui.button("Restore", "network-restore", "arrow-counterclockwise", disabled=True),
     ]
     return ui.card(
-        html.Span(id="network-hour"),
+        html.Span("As scheduled", id="network-hour"),
         ui.labelled("Line", dbc.Select(options, str(row), id="network-line")),
         html.Dl(id="network-rows", className="facts"),
         ui.toolbar(buttons),
@@ -115,19 +112,19 @@ def _trip_cards(result: Result, found: Trip) -> Any:
     rows = [
         [
             line.branch,
-            ui.number(abs(line.p_mw_before), "MW"),
-            ui.number(abs(line.p_mw), "MW"),
-            ui.percent(line.loading, 0),
-            ui.number(line.steady_temperature_c, "°C"),
             "Never" if line.minutes_to_limit == math.inf else ui.number(line.minutes_to_limit, "min", 1),
+            settled(line.steady_temperature_c),
+            ui.percent(line.loading, 0),
+            f"{abs(line.p_mw_before):,.0f} \N{RIGHTWARDS ARROW} {abs(line.p_mw):,.0f}",
         ]
         for line in table.head(_MOST_ROWS).itertuples()
     ]
-    head = ["Line", "Before", "After", ui.term("Loading"), "Settles at", "Time to limit"]
+    loading = ui.tip("Loading", "Against the hour's dynamic rating, where the line has one.")
+    head = ["Line", "Time to limit", "Settles at", loading, "Flow (MW)"]
     everything = ui.details(f"All {len(table)} closed branches", ui.data_table(table.round(2), _ALL_COLUMNS))
     flows = ui.card(
         f"After {found.branch} trips in hour {found.hour}",
-        ui.table(head, rows, numeric=range(1, 6)),
+        ui.table(head, rows, numeric=range(1, 5)),
         everything if len(table) > _MOST_ROWS else None,
         html.Ul([html.Li(note) for note in found.notes], className="notes"),
     )

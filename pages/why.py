@@ -23,7 +23,7 @@ _MOST_LINES = 12
 _MOST_BARS = 12
 _ACTIONS_NOTE = (
     "A saving is what the day would cost more, wear aside, if the breaker stayed put until its next "
-    "operation, with the same units running. Actions interact, so their savings do not add up."
+    "operation, with the same units running unless load would be lost. Savings interact and do not add up."
 )
 
 
@@ -128,10 +128,15 @@ def _actions_frame(result: Result, run: Job) -> list[Any]:
     return [JOB.layout(job), html.Div(id="why-actions")]
 
 
-def _saving(amount: float) -> Any:
-    if amount == math.inf:
-        return ui.tip("Needed", "Without it, the units that run have no feasible dispatch.")
-    return ui.money(amount)
+def _saving(action: Any) -> Any:
+    if action.saving == math.inf:
+        return ui.tip("Needed", "Without it, there is no feasible schedule.")
+    if not action.recommitted or math.isnan(action.saving):
+        return ui.money(action.saving)
+    error = f" \N{PLUS-MINUS SIGN} {action.saving_error:,.0f}" * (action.saving_error >= 0.5)
+    return ui.tip(
+        ui.money(action.saving) + error, "Without it load would be lost, so units were committed afresh."
+    )
 
 
 @callback(Output("why-actions", "children"), JOB.changed, ui.SHOWN)
@@ -143,7 +148,7 @@ def _actions(job_id: str | None, shown: dict[str, Any]) -> Any:
         [
             f"{action.action.capitalize()} {action.branch}",
             f"{action.hour} to {action.last_hour}" if action.last_hour > action.hour else action.hour,
-            _saving(action.saving),
+            _saving(action),
             ui.number(action.closing_angle_deg, "", 1)
             + "°" * math.isfinite(action.closing_angle_deg)
             + f" of {action.max_closing_angle_deg:g}°" * math.isfinite(action.max_closing_angle_deg),

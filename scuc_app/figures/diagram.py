@@ -33,6 +33,7 @@ def diagram_data(result: Result) -> dict[str, Any]:
 
     return {
         "template": style.TEMPLATE.to_plotly_json(),
+        "is_ac": study.settings.network == "ac",
         "may_turn": not surveyed,
         "buses": {**_names(study.buses), "at": plain(places, 3), "angle": angles[len(study.sources) :]},
         "branches": {

@@ -26,7 +26,7 @@ def bus_positions(study: Study) -> tuple[np.ndarray, bool]:
     given = np.array([(bus.x, bus.y) for bus in study.buses], dtype=float)
     if np.isnan(given).any() or 2 * len(np.unique(given, axis=0)) <= len(given):
         return _automatic(len(row), links), False
-    return _apart(_scaled(given, links), _CLOSEST / 2), True
+    return _apart(_scaled(given, links), 0.75 * _CLOSEST), True
 
 
 @lru_cache(maxsize=16)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from scuc_core.study import Study
 
 _HOTTEST_AFTER_TRIP = 5
+_MOST_ABOVE_LIMIT_C = 100
 
 
 def current(result: Result, branch: str) -> go.Figure:
@@ -27,7 +28,9 @@ def current(result: Result, branch: str) -> go.Figure:
         hours, title, showlegend=True, yaxis_rangemode="tozero", yaxis_hoverformat=",.0f"
     )
     values = table.current_a if in_amps else table.current_mva
-    chart.add_bar(x=table.hour.tolist(), y=values.tolist(), name="Current", marker_color="#a9bac8")
+    chart.add_bar(
+        x=table.hour.tolist(), y=values.tolist(), name="Current", showlegend=False, marker_color="#a9bac8"
+    )
     for name, rating, mode, dash in (
         ("Static rating", table.static_rating_a if in_amps else table.rating_mva, "static", "dash"),
         ("Dynamic rating", table.dynamic_rating_a.where(table.temperature_c.notna()), "thermal", "solid"),
@@ -65,10 +68,15 @@ def after_trip(study: Study, branches: pd.DataFrame, temperatures: pd.DataFrame)
     for limit in sorted(set(lines.temperature_limit_c[shown])):
         look = {"hoverinfo": "skip", **style.line(style.INK, 2, width=1.5, dash="dash")}
         chart.add_scatter(x=[0, minutes[-1]], y=[limit, limit], name=f"Limit, {limit:g} °C", **look)
+    top = lines.temperature_limit_c.max() + _MOST_ABOVE_LIMIT_C
+    chart.update_xaxes(range=[0, minutes[-1]])
+    chart.update_yaxes(range=[0, top] if (temperatures[shown] > top).any(axis=None) else None)
     first = lines.loc[shown].sort_values("minutes_to_limit").head(1)
     for when, limit in zip(first.minutes_to_limit, first.temperature_limit_c, strict=True):
         if 0 < when <= minutes[-1]:
-            chart.add_annotation(x=when, y=limit, text=f"{when:.1f} min", ax=-24, ay=-26, arrowhead=2)
+            chart.add_annotation(
+                x=when, y=limit, text=f"{when:.1f} min", ax=36, ay=24, arrowhead=2, bgcolor="white"
+            )
     return chart
 
 

@@ -39,7 +39,7 @@ def network(study: Study) -> go.Figure:
         here = [s.name for s in study.sources if s.bus == bus] + [d.name for d in study.loads if d.bus == bus]
         side = 1 if y[index] > y.mean() + 1e-6 else -1
         if here:
-            text = "<br>".join(style.labels(here[:3]))
+            text = ", ".join(style.labels(here[:3]))
             anchor = "bottom" if side > 0 else "top"
             chart.add_annotation(
                 x=x[index], y=y[index], text=text, showarrow=False, yshift=18 * side, yanchor=anchor

@@ -12,4 +12,5 @@ from scuc_core.results.storage import from_bytes
 def run(task: Task) -> dict[str, Any]:
     """The parameter `result` refers to the stored result, attached."""
     task.report("Pricing each switching action")
-    return {"actions": switching_actions(from_bytes(task.attachment(task.params["result"]).read_bytes()))}
+    result = from_bytes(task.attachment(task.params["result"]).read_bytes())
+    return {"actions": switching_actions(result, stop=task.stop)}

@@ -30,6 +30,7 @@ class Diagram:
             Input(f"{name}-colour", "value"),
             Input(f"{name}-run", "value"),
             Input(self.graph, "relayoutData"),
+            Input(f"{self.graph}-size", "data"),
             Input(f"{name}-data", "data"),
             *more,
         )
@@ -51,14 +52,24 @@ class Diagram:
         return ui.chart(
             "One-line diagram",
             None,
-            html.Div(named_group("Run", toggle), hidden=len(runs) == 1),
             html.P(id=f"{self._name}-caption", className="diagram-caption"),
+            html.P(note + " Scroll to zoom, and drag to move." * large, className="note"),
             dcc.Store(
                 f"{self._name}-data", data={"box": self.graph, "runs": [diagram_data(r) for r in runs]}
             ),
+            dcc.Store(f"{self.graph}-size"),
             id=self.graph,
-            note=note + " Scroll to zoom, drag to move, double-click to see it all." * large,
-            actions=named_group("Colour by", colours),
-            height=640 if large else 470 if buses > 3 else 380,
-            config={"scrollZoom": large, "doubleClick": "reset" if large else False},
+            actions=[
+                html.Div(named_group("Run", toggle), hidden=len(runs) == 1),
+                named_group("Colour by", colours),
+                _zoom_buttons() if large else None,
+            ],
+            height=640 if large else 480 if buses > 3 else 400,
+            config={"scrollZoom": large, "doubleClick": False},
         )
+
+
+def _zoom_buttons() -> html.Div:
+    """For a keyboard or a touch screen, which have no wheel."""
+    steps = (("zoom-in", "Zoom in", 1.6), ("zoom-out", "Zoom out", 1 / 1.6), ("fullscreen", "Show it all", 0))
+    return html.Div([ui.icon_button(None, symbol, words, data_zoom=step) for symbol, words, step in steps])

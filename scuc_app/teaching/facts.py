@@ -1,4 +1,4 @@
-"""What the Network page says of one line."""
+"""What the Network page and the lab say of one line."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from scuc_app.ui.words import MISSING, number, percent
 
 if TYPE_CHECKING:
     from scuc_core.results.result import Result
+
+BEYOND_THE_MODEL_C = 300
 
 
 def line_facts(result: Result, row: int) -> list[dict[str, Any]]:
@@ -47,6 +49,15 @@ def line_facts(result: Result, row: int) -> list[dict[str, Any]]:
         lab = _lab_link(result, row, now.hour) if terms else None
         facts.append({"hour": now.hour, "rows": rows + wear, "closed": bool(now.closed), "lab": lab})
     return facts
+
+
+def settled(temperature_c: float, digits: int = 0) -> str:
+    """A steady temperature. The heat balance says little of a conductor that is being destroyed."""
+    return (
+        f"over {BEYOND_THE_MODEL_C} °C"
+        if temperature_c > BEYOND_THE_MODEL_C
+        else number(temperature_c, "°C", digits)
+    )
 
 
 def _sum(first: float, second: float) -> str:

@@ -2,46 +2,88 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+import scuc_core
+from scuc_core.experiments.comparison import Saving
 from scuc_core.physics.wear import failure_probability
 from scuc_core.results.result import Result
+from scuc_core.study import Outage
 
 _ACTION_COLUMNS = (
-    "branch action hour last_hour saving closing_angle_deg max_closing_angle_deg operation rated_operations "
-    "added_failure_probability wear_cost"
+    "branch action hour last_hour saving saving_error recommitted closing_angle_deg max_closing_angle_deg "
+    "operation rated_operations added_failure_probability wear_cost"
 )
 _VALUE_COLUMNS = "branch value_per_a value_per_mva binding_hours peak_hour weather_gain_a"
+_SECONDS = 60.0  # for each solve that commits units afresh
 _NO_VALUE = 1e-6  # dollars per MVA and hour
 
 
-def switching_actions(result: Result) -> pd.DataFrame:
+def switching_actions(result: Result, *, stop: Callable[[], bool] | None = None) -> pd.DataFrame:
     """A row per breaker operation, in order of time. The new position holds from `hour` to `last_hour`.
 
     `saving` is what the linear model would cost more, wear aside, if the breaker stayed where it was for
-    those hours, with commitment and every other breaker as scheduled and dispatch chosen afresh. It is
-    infinite if there is then no schedule. Actions interact, so their savings do not add up. Their
-    `wear_cost`, the added chance of failure times repair cost and lost load, does.
+    those hours, with commitment and every other breaker as scheduled and dispatch chosen afresh. Where that
+    would lose load, units are committed afresh too: the action is `recommitted`, and its saving holds to
+    within `saving_error`. It is infinite if there is then no schedule, and NaN if it was not found before
+    `stop` or the time limit. Actions interact, so their savings do not add up. Their `wear_cost`, the added
+    chance of failure times repair cost and lost load, does.
     """
     actions = operations(result)
     if actions.empty:
         return actions
+    assert result.schedule
+    grid, scheduled, without = result._grid, result.schedule.closed, []
+    for action in actions.itertuples():
+        row, hours = grid.branch_row[action.branch], slice(action.hour - 1, action.last_hour)
+        without.append(scheduled.copy())
+        without[-1][row, hours] = grid.branch_available[row, hours] & (action.action == "open")
+    voll = result.study.settings.voll
+    savings = _same_units(result, without, voll)
+    loses_load = np.isinf(savings) | ~np.isclose(savings, _same_units(result, without, voll / 2), 1e-3, 1.0)
+    actions["saving"] = np.where(loses_load, np.nan, savings)
+    actions["recommitted"] = loses_load
+    base = None
+    for number in np.flatnonzero(loses_load):
+        if stop and stop():
+            break
+        base = base or _any_units(result, scheduled, stop)
+        other = _any_units(result, without[number], stop)
+        if other.search.status == "infeasible":
+            actions.loc[number, "saving"] = np.inf
+        elif (saving := Saving.between(other, base)) and saving.low is not None and saving.high is not None:
+            error = max(saving.amount - saving.low, saving.high - saving.amount)
+            actions.loc[number, ["saving", "saving_error"]] = saving.amount, error
+    return actions
+
+
+def _same_units(result: Result, topologies: list[np.ndarray], voll: float) -> np.ndarray:
+    """What each topology costs more than the scheduled one. Only lost load makes that depend on `voll`."""
     from scuc_core.solving.evaluate import evaluate  # loads the solver, which the rest of this file spares
 
     assert result.schedule
-    grid, scheduled = result._grid, result.schedule.closed
-    topologies = [scheduled]
-    for action in actions.itertuples():
-        row, hours = grid.branch_row[action.branch], slice(action.hour - 1, action.last_hour)
-        topologies.append(scheduled.copy())
-        topologies[-1][row, hours] = grid.branch_available[row, hours] & (action.action == "open")
-    base, *without = evaluate(replace(result, study=result.study.with_settings(switching="free")), topologies)
-    if base is not None:
-        actions["saving"] = [np.inf if cost is None else cost - base for cost in without]
-    return actions
+    study = result.study.with_settings(switching="free", voll=voll)
+    base, *costs = evaluate(replace(result, study=study), [result.schedule.closed, *topologies])
+    return np.array([np.inf if base is None or cost is None else cost - base for cost in costs])
+
+
+def _any_units(result: Result, closed: np.ndarray, stop: Callable[[], bool] | None) -> Result:
+    """The best schedule on a given topology, which is stated as outages."""
+    study = result.study
+    opened = [
+        Outage(branch=study.branches[row].name, first_hour=hour + 1, last_hour=hour + 1)
+        for row, hour in np.argwhere(result._grid.branch_available & ~closed).tolist()
+    ]
+    fixed = study.replace(outages=[*study.outages, *opened], breakers=[])
+    limits = {
+        "gap": study.settings.gap / 10,
+        "time_limit": min(study.settings.time_limit or np.inf, _SECONDS),
+    }
+    return scuc_core.solve(fixed, start=result, stop=stop, switching="off", repair=False, **limits)
 
 
 def line_values(result: Result) -> pd.DataFrame:
@@ -98,6 +140,8 @@ def operations(result: Result) -> pd.DataFrame:
                     int(hour) + 1,
                     int(end),
                     np.nan,
+                    0.0,
+                    False,
                     across[angle_hour] if closes and angle_hour >= 0 else np.nan,
                     (breaker.max_closing_angle_deg or np.nan) if closes else np.nan,
                     breaker.operations + count,

@@ -15,7 +15,7 @@ LESSONS, PROBLEMS = load_lessons()
 AFTERNOON = {"current_a": 0, "air_temperature_c": 35, "irradiance_w_m2": 900, "wind_speed_m_s": 0.5}
 RIGHT = {
     "why-units-commit": "Keeps it running",
-    "opening-a-line": "It falls",
+    "opening-a-line": "About 120 MW",
     "negative-prices": "Below zero",
     "what-wind-is-worth": "About half as much again",
     "hot-still-day": "Above 115",

@@ -20,16 +20,25 @@ def test_an_opening_saves_the_fuel_worked_out_by_hand():
     assert math.isnan(action.closing_angle_deg)
 
 
+def test_an_opening_that_keeps_a_unit_off_saves_its_start_and_not_the_value_of_lost_load():
+    study = lesson_study("triangle", switching="counted")
+    gas = study.units[1].replace(must_run=False, initially_on=False, min_mw=5, startup_cost=700)
+    (action,) = switching_actions(scuc_core.solve(study.replace(units=[study.units[0], gas]))).itertuples()
+    assert action.recommitted
+    assert (action.saving, action.saving_error) == pytest.approx((5800 + 700, 0), abs=0.01)
+
+
 def test_a_closing_shows_the_angle_across_the_open_breaker():
     """Until hour 3, 80 MW crosses 0.1 pu on the other line. Then the load needs both."""
     study = lesson_study("two-lines", security="none", switching="counted")
     study = study.replace(profiles={"load": [80, 80] + [400] * 22}, units=study.units[:1])
     study = study.with_breaker("South", switchable=True, initially_closed=False, max_closing_angle_deg=10)
+    study = study.replace(outages=[{"branch": "South", "last_hour": 2}])
     result = scuc_core.solve(study)
     (action,) = switching_actions(result).itertuples()
     assert (action.action, action.max_closing_angle_deg) == ("close", 10)
-    assert action.hour <= 3
-    assert action.closing_angle_deg == pytest.approx(math.degrees(0.08), rel=1e-3) or action.hour == 1
+    assert action.hour == 3
+    assert action.closing_angle_deg == pytest.approx(math.degrees(0.08), rel=1e-3)
     limit = result.branches.rating_mva.max()
     assert action.saving == pytest.approx(22 * (400 - limit) * (10_000 - 20), rel=1e-4)
     assert action.wear_cost == pytest.approx(result.costs["breaker_repair"] + result.costs["eens"])
