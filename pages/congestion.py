@@ -103,7 +103,7 @@ def layout(scenario: Scenario, query: ui.Query) -> Any:
         **{f"branch {branch.name}": f"Line {branch.name}" for branch in study.branches if branch.in_service},
         _NONE: "None but the scenario's own",
     }
-    outage = next(iter(last.get("outages", ())), {})
+    outage: dict[str, Any] = next(iter(last.get("outages", ())), {})
     named = next((f"{kind} {outage[kind]}" for kind in ("unit", "branch") if outage.get(kind)), _NONE)
     usual = f"unit {study.units[1].name}" if study.units[1:] else _NONE
     plans = _PLANS | ({"blind": "The plan in the scenario's file"} if study.plans else {})

@@ -62,7 +62,8 @@ def _figures(figures: pd.DataFrame) -> Any:
 
     printed = figures["printed"].notna()
     shown, folded = (figures[printed], figures[~printed]) if printed.any() else (figures, figures[:0])
-    reasons = [html.P(reason, className="note") for reason in shown["reason"].unique() if reason]
+    words = dict.fromkeys([*figures["reason"], " ".join(filter(None, figures["caution"].unique()))])
+    reasons = [html.P(text, className="note") for text in words if text]
     more = (
         None
         if folded.empty

@@ -48,7 +48,8 @@ _page = ExperimentPage("sweep", "Sweeps", "How does the day change with one or t
 @ui.register("/sweeps", "Sweeps", "Experiments", 1, "graph-up")
 def layout(scenario: Scenario, query: ui.Query) -> Any:
     last, usual = _page.last_params(scenario), "wind" if scenario.study.weather else "load"
-    first, second, *_ = [*last.get("over", [(usual, INPUTS[usual].example)]), (_NONE, "")]
+    over: list[list[str]] = last.get("over", [[usual, INPUTS[usual].example]])
+    first, second = over[0], over[1] if over[1:] else [_NONE, ""]
     how = "A list such as 0.5,1,2, or FIRST:LAST:COUNT."
     against = "Also solve each point under static ratings, and give the saving"
     return _page.layout(

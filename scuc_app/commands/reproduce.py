@@ -67,6 +67,8 @@ def _show(report: Report) -> None:
         print_table(figures, ("figure", "unit", "printed", "ours"))
         for reason in filter(None, figures["reason"].unique()):
             say(f"Why they differ: {reason}")
+        for caution in filter(None, figures["caution"].unique()):
+            say(f"Caution: {caution}")
         for finding in findings.itertuples():
             say(f"{finding.verdict.upper()}: {finding.finding} {finding.evidence}")
         print()

@@ -137,4 +137,6 @@ def _cell(value: Any) -> str:
         return "".join(filter(str.isprintable, str(value)))
     if value != value:
         return ""
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 4) + 0.0:.4g}"
+    if abs(value) >= 100:
+        return f"{value:,.{0 if abs(value) >= 10_000 else 2}f}".removesuffix(".00")
+    return f"{round(value, 4) + 0.0:.5g}"

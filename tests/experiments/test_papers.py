@@ -31,6 +31,8 @@ def test_khodaeis_first_case_gives_the_known_answers_and_its_findings_hold(monke
     assert costs["printed"].tolist() == [125_465, 125_362]
     assert costs["ours"].tolist() == pytest.approx([122_098.4, 121_997.9], abs=0.2)
     assert costs["reason"].str.contains("printed cost coefficients").all()
+    angles = report.table.query("unit == 'rad/100'")
+    assert angles["ours"].tolist() == pytest.approx([10.24, 1.85], abs=0.01) and not angles["reason"].any()
     assert report.headline == "Of 3 findings, 3 hold. All rest on the printed data."
 
 
@@ -46,6 +48,12 @@ def test_each_other_paper_computes_every_figure_and_finding(monkeypatch, paper, 
     assert report.complete and report.table["ours"].notna().all()
     assert set(report.details["findings"]["verdict"]) <= set(run.VERDICTS.values())
     assert "rest on reconstructed data" in report.headline
+
+
+def test_a_line_limit_binds_in_nicks_experiments():
+    """Otherwise every rating costs the same, and a verdict on them would say nothing."""
+    study = nick.TRIALS[2].cases()["MVA-DLR"].study
+    assert solve(study).summary["objective"] > 1.01 * solve(study, network="none").summary["objective"]
 
 
 def test_a_verdict_follows_the_results_and_their_bounds():

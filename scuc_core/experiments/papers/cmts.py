@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 from scuc_core.experiments.papers.sheikh import LARGE_LINES, SMALL_LINES, system, unit_out
@@ -50,7 +51,7 @@ def _cheaper_redispatch(regular: Result, proposed: Result) -> Judgement:
 
 
 def _trial(unit: int, large: bool, costs: tuple[float, float], counts: dict[str, tuple[int, ...]]) -> Trial:
-    lines = LARGE_LINES if large else SMALL_LINES
+    lines: Sequence[str | int] = LARGE_LINES if large else SMALL_LINES
     return Trial(
         title=f"{'118 buses: regular' if large else 'Regular'} against proposed, unit {unit} out",
         setup=f"`{'ieee-118' if large else 'six-bus'}`, linearised AC, static ratings, no reserve. "

@@ -17,43 +17,57 @@ from scuc_core.experiments.papers.trial import (
     Trial,
     cheaper,
     faster,
+    operations,
     seconds,
     summary,
     within,
 )
+from scuc_core.experiments.points import plural
 from scuc_core.physics.grid import Grid
 from scuc_core.results.result import Result
 from scuc_core.study import Contingency, Study
 
 _OFF, _ON = "without switching", "with switching"
 _LINES = ("2-4", "4-5")
+_AS_PRINTED = "0.04 rad after closing"
+_ANGLE_LIMITS = {
+    _AS_PRINTED: (float(np.degrees(0.04)), "closed"),
+    "4 degrees after closing": (4.0, "closed"),
+    "4 degrees across the open breaker": (4.0, "open"),
+}
 _COUNTS = range(0, 51, 10)
-_TOTALS = "The printed cost coefficients do not give the printed totals, with any number of cost segments."
+_TOTALS = "The printed cost coefficients do not give the printed totals."
 _SECURE = (
     f"{_TOTALS} Our units also answer a contingency only within ten minutes of their sustained rate; "
     "the paper does not print its limit."
 )
 
 
-def _pair(contingency: Contingency | None = None) -> dict[str, Case]:
+def _pair() -> dict[str, Case]:
     study = scuc_core.load("six-bus")
-    if contingency:
-        study = study.replace(contingencies=[contingency]).with_settings(security="listed", gap=1e-4)
     return {
         _OFF: Case(study.with_settings(switching="off")),
-        _ON: Case(study.with_settings(switching="free", corrective_switching=bool(contingency)), _OFF),
+        _ON: Case(study.with_settings(switching="free"), _OFF),
     }
+
+
+def _secure(contingency: Contingency) -> dict[str, Case]:
+    cases = {}
+    for name, case in _pair().items():
+        study = case.study.replace(contingencies=[contingency])
+        cases[f"Case 1 {name}"] = Case(case.study)
+        cases[name] = Case(study.with_settings(security="listed", corrective_switching=name == _ON))
+    return cases
 
 
 def _angle_cases() -> dict[str, Case]:
-    free = limited = scuc_core.load("six-bus")
-    for line in _LINES:
-        limited = limited.with_breaker(line, max_closing_angle_deg=4.0)
-    return {
-        "no limit": Case(free),
-        "4 degrees after closing": Case(limited.with_settings(closing_angle="closed")),
-        "4 degrees across the open breaker": Case(limited.with_settings(closing_angle="open")),
-    }
+    cases = {"no limit": Case(scuc_core.load("six-bus"))}
+    for name, (degrees, reading) in _ANGLE_LIMITS.items():
+        study = cases["no limit"].study.with_settings(closing_angle=reading)
+        for line in _LINES:
+            study = study.with_breaker(line, max_closing_angle_deg=degrees)
+        cases[name] = Case(study)
+    return cases
 
 
 def _costs(without: float, with_switching: float) -> list[Figure]:
@@ -71,7 +85,7 @@ def _hours(result: Result, table: str, element: str, name: str, column: str) -> 
 def _angle(line: str) -> Reading:
     def read(result: Result) -> float:
         angles = result.buses.query("hour == 16").set_index("bus")["va_deg"]
-        return float(abs(np.subtract(*(angles[bus] for bus in line.split("-")))))
+        return float(100 * np.radians(abs(np.subtract(*(angles[bus] for bus in line.split("-"))))))
 
     return read
 
@@ -92,9 +106,23 @@ def _closed_at_peak(result: Result) -> Judgement:
     return all(len(hours) == 2 for hours in closed.values()), f"{evidence}."
 
 
-def _labelled(label: str, result: Result) -> Judgement:
-    ours = next(iter(result.search.labels.values()), None)
-    return (ours == label, f"Our label is {ours}.") if ours else (None, "The solve gave it no label.")
+def _recommits(base: Result, secure: Result) -> Judgement:
+    assert base.schedule and secure.schedule
+    changed = int((base.schedule.on != secure.schedule.on).sum())
+    return changed > 0, f"The commitment differs from Case 1's in {plural(changed, 'unit-hour')}."
+
+
+def _keeps_commitment(base: Result, secure: Result) -> Judgement:
+    recommits, evidence = _recommits(base, secure)
+    return not recommits, evidence
+
+
+def _limit_costs(limited: Result, free: Result) -> Judgement:
+    holds, evidence = cheaper(limited, free)
+    return (
+        holds,
+        f"{evidence} Without the limit, line 2-4 makes {plural(operations('2-4')(free) or 0, 'operation')}.",
+    )
 
 
 def _candidates(study: Study) -> list[str]:
@@ -142,21 +170,15 @@ _SAVES = Finding("Switching lowers the cost.", (_OFF, _ON), cheaper)
 TRIALS = (
     Trial(
         title="Case 1: no contingency",
-        setup="Tables I-III as printed, DC, two cost segments, lines 2-4 and 4-5 switchable.",
+        setup="Tables I-III as printed, DC, two cost segments, lines 2-4 and 4-5 switchable. The paper calls "
+        "its angles degrees, but they are reactance in pu times flow in MW: hundredths of a radian.",
         reconstructed=False,
         reason=_TOTALS,
         cases=_pair,
         figures=[
             *_costs(125_465, 125_362),
             *(
-                Figure(
-                    f"Angle across {line} in hour 16",
-                    "degrees",
-                    printed,
-                    _ON,
-                    _angle(line),
-                    "The dispatch differs.",
-                )
+                Figure(f"Angle across {line} in hour 16", "rad/100", printed, _ON, _angle(line))
                 for line, printed in zip(_LINES, (10.24, 1.85), strict=True)
             ),
         ],
@@ -171,14 +193,14 @@ TRIALS = (
         setup="Case 1 with line 2-4 as a contingency; with switching, lines may also move after it.",
         reconstructed=False,
         reason=_SECURE,
-        cases=partial(_pair, Contingency(name="line 2-4", branches=("2-4",))),
+        cases=partial(_secure, Contingency(name="line 2-4", branches=("2-4",))),
         figures=_costs(125_848, 125_470),
         findings=[
             _SAVES,
+            Finding("Without switching it forces another commitment.", (f"Case 1 {_OFF}", _OFF), _recommits),
             Finding(
-                "Without switching it forces another commitment.", (_OFF,), partial(_labelled, "preventive")
+                "With switching, Case 1's commitment meets it.", (f"Case 1 {_ON}", _ON), _keeps_commitment
             ),
-            Finding("With switching, corrective action meets it.", (_ON,), partial(_labelled, "corrective")),
         ],
     ),
     Trial(
@@ -186,31 +208,32 @@ TRIALS = (
         setup="Case 1 with unit 2 as a contingency; with switching, lines may also move after it.",
         reconstructed=False,
         reason=_SECURE,
-        cases=partial(_pair, Contingency(name="unit 2", units=("G2",))),
+        cases=partial(_secure, Contingency(name="unit 2", units=("G2",))),
         figures=_costs(126_413, 126_271),
         findings=[
             _SAVES,
-            Finding(
-                "Even with switching it forces another commitment.", (_ON,), partial(_labelled, "preventive")
-            ),
+            Finding("Even with switching it forces another commitment.", (f"Case 1 {_ON}", _ON), _recommits),
         ],
     ),
     Trial(
         title="Case 4: standing angle limit",
-        setup="Case 1 with a limit of 4 degrees: on the angle after closing, as in the paper, and on the "
-        "angle across the open breaker.",
+        setup="Case 1 with the paper's limit of 4 on the angle after closing, in its own unit and in "
+        "degrees; and with 4 degrees across the open breaker, which is what the breaker meets.",
         reconstructed=False,
         reason=_TOTALS,
         cases=_angle_cases,
         figures=[
             Figure(f"Cost, {case}", "$", None, case, summary("objective"))
-            for case in ("no limit", "4 degrees after closing", "4 degrees across the open breaker")
+            for case in ("no limit", *_ANGLE_LIMITS)
         ],
         findings=[
-            Finding("The limit raises the cost.", ("4 degrees after closing", "no limit"), cheaper),
             Finding(
-                "The change is slight: under 0.1%.", ("no limit", "4 degrees after closing"), within(0.001)
+                "The limit raises the cost.",
+                (_AS_PRINTED, "no limit"),
+                _limit_costs,
+                "A line that never opens never has to close.",
             ),
+            Finding("The change is slight: under 0.1%.", ("no limit", _AS_PRINTED), within(0.001)),
         ],
     ),
     Trial(

@@ -34,6 +34,10 @@ _STEPS = {
     20: (8372.92, 97.56, 9.51),
     30: (8376.23, 97.41, 5.39),
 }
+_EXACT = "Our linear step is exact, so one step serves for each hour."
+_WIDER = "The heat balance allows every schedule that the steady-state rating does."
+_STEADY = "A conductor that starts below its limit cannot pass it at or below its steady-state rating."
+_DC = "`five-bus` with line 1-4 out, since no limit binds otherwise; DC, without repair"
 _REASON = "The paper shows its network, load and weather only as drawings, so ours stand in."
 _MEASURES: tuple[tuple[str, str, Reading, str], ...] = (
     ("Cost", "$", summary("objective"), ""),
@@ -43,15 +47,22 @@ _MEASURES: tuple[tuple[str, str, Reading, str], ...] = (
 
 
 def _dc() -> Study:
-    """Repair is off, so that the temperatures are those of the linear model's own schedule."""
-    return scuc_core.load("five-bus").with_settings(
-        network="dc",
-        rating="thermal",
-        switching="off",
-        security="none",
-        thermal_step_minutes=30,
-        gap=1e-4,
-        repair=False,
+    """The paper's lines run at their limits; ours do so only with one out.
+
+    Repair is off, so that the temperatures are those of the linear model's own schedule.
+    """
+    return (
+        scuc_core.load("five-bus")
+        .replace(outages=[{"branch": "1-4"}])
+        .with_settings(
+            network="dc",
+            rating="thermal",
+            switching="off",
+            security="none",
+            thermal_step_minutes=30,
+            gap=1e-4,
+            repair=False,
+        )
     )
 
 
@@ -72,7 +83,7 @@ def _steps() -> dict[str, Case]:
     study = _dc()
     return {f"{m} min": Case(study.with_settings(thermal_step_minutes=m)) for m in _STEPS} | {
         f"{m} min, piecewise": Case(study.with_settings(thermal_step_minutes=m, radiation="piecewise"))
-        for m in (10, 30)
+        for m in (15, 30)
     }
 
 
@@ -121,7 +132,7 @@ def _stays_cool(result: Result) -> Judgement:
 TRIALS = (
     Trial(
         title="Linear against piecewise radiation",
-        setup="`five-bus`, DC, 30-minute steps, no wind in hours 4 and 14, without repair (Table III).",
+        setup=f"{_DC}; no wind in hours 4 and 14 (Table III).",
         reconstructed=True,
         reason=_REASON,
         cases=_radiation,
@@ -134,36 +145,36 @@ TRIALS = (
     ),
     Trial(
         title="The thermal time step",
-        setup="`five-bus`, DC, without repair (Table IV). Our linear step is exact at any length, "
+        setup=f"{_DC} (Table IV). Our linear step is exact at any length, "
         "where the paper's is Euler's; so two steps are also solved with piecewise radiation, which steps "
         "by implicit Euler.",
         reconstructed=True,
-        reason=f"{_REASON} Our linear step is exact, so its length does not move the cost.",
+        reason=_REASON,
         cases=_steps,
         figures=_figures(
             {f"{m} min": row for m, row in _STEPS.items()}
-            | {f"{m} min, piecewise": (None,) * 3 for m in (10, 30)}
+            | {f"{m} min, piecewise": (None,) * 3 for m in (15, 30)}
         ),
         findings=[
-            Finding("A shorter step lowers the cost.", ("30 min", "1 min"), cheaper),
+            Finding("A shorter step lowers the cost.", ("30 min", "1 min"), cheaper, _EXACT),
             Finding(
-                "So it does under piecewise radiation.", ("30 min, piecewise", "10 min, piecewise"), cheaper
+                "So it does under piecewise radiation.", ("30 min, piecewise", "15 min, piecewise"), cheaper
             ),
             Finding("Steps of 1 and 30 minutes cost the same to 0.1%.", ("1 min", "30 min"), within(0.001)),
-            Finding("A longer step is faster.", ("1 min", "30 min"), faster),
+            Finding("A longer step is faster.", ("1 min", "30 min"), faster, _EXACT),
         ],
     ),
     Trial(
         title="SLR, MVA-DLR and HBE-DLR",
-        setup="`five-bus`, DC, a limit of 100 °C, without repair (Table VI).",
+        setup=f"{_DC}; a limit of 100 °C (Table VI).",
         reconstructed=True,
         reason=_REASON,
         cases=lambda: _ratings(_dc()),
         figures=_figures({"SLR": (8608.73, 97.93), "MVA-DLR": (8355.6, 104.91), "HBE-DLR": (8376.23, 97.41)}),
         findings=[
             Finding("HBE-DLR costs less than SLR.", ("SLR", "HBE-DLR"), cheaper),
-            Finding("MVA-DLR costs less than HBE-DLR.", ("HBE-DLR", "MVA-DLR"), cheaper),
-            Finding("MVA-DLR overheats a conductor.", ("MVA-DLR",), _overheats),
+            Finding("MVA-DLR costs less than HBE-DLR.", ("HBE-DLR", "MVA-DLR"), cheaper, _WIDER),
+            Finding("MVA-DLR overheats a conductor.", ("MVA-DLR",), _overheats, _STEADY),
             Finding("HBE-DLR keeps every conductor within its limit.", ("HBE-DLR",), _stays_cool),
         ],
     ),

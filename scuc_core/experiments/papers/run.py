@@ -109,22 +109,13 @@ def _point(key: Key, case: Case, earlier: Result | None) -> Point:
 
 
 def _figure_row(figure: Figure, trial: Trial, results: dict[str, Result]) -> dict[str, Any]:
-    result = results.get(figure.case)
-    ours, reasons = figure.read(result) if result else None, []
-    if result is None:
-        reasons.append("Not computed.")
-    elif figure.printed is not None and not math.isclose(ours or 0.0, figure.printed, rel_tol=_AGREES):
-        reasons += [
-            figure.reason or trial.reason,
-            *(_doubts({figure.case: result}) if figure.unit == "$" else ()),
-        ]
-    return {
-        "figure": figure.name,
-        "unit": figure.unit,
-        "printed": figure.printed,
-        "ours": ours,
-        "reason": " ".join(reasons),
-    }
+    row = {"figure": figure.name, "unit": figure.unit, "printed": figure.printed}
+    if (result := results.get(figure.case)) is None:
+        return row | {"ours": None, "reason": "", "caution": f"“{figure.case}” was not computed."}
+    ours = figure.read(result)
+    differs = figure.printed is not None and not math.isclose(ours or 0.0, figure.printed, rel_tol=_AGREES)
+    reason = (figure.reason or trial.reason) if differs else ""
+    return row | {"ours": ours, "reason": reason, "caution": " ".join(_doubts({figure.case: result}))}
 
 
 def _finding_row(finding: Finding, results: dict[str, Result]) -> dict[str, Any]:
@@ -133,7 +124,10 @@ def _finding_row(finding: Finding, results: dict[str, Result]) -> dict[str, Any]
     else:
         used = {case: results[case] for case in finding.cases}
         holds, evidence = finding.judge(*used.values())
-        verdict, evidence = VERDICTS[holds], " ".join([evidence, *_doubts(used)])
+        verdict, evidence = (
+            VERDICTS[holds],
+            " ".join(filter(None, [evidence, "" if holds else finding.reason, *_doubts(used)])),
+        )
     return {"finding": finding.claim, "verdict": verdict, "evidence": evidence}
 
 
@@ -167,4 +161,6 @@ def _headline(findings: pd.DataFrame) -> str:
     tally = " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
     resting = int((findings["data"] == "reconstructed").sum())
     data = f"{resting} of them rest on reconstructed data." if resting else "All rest on the printed data."
+    if resting == len(findings):
+        data = "All rest on reconstructed data."
     return f"Of {plural(len(findings), 'finding')}, {tally}. {data}"

@@ -48,6 +48,8 @@ class Finding:
     claim: str
     cases: Sequence[str]
     judge: Callable[..., Judgement]
+    reason: str = ""
+    """Shown unless it holds."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,7 +131,7 @@ fewer_operations = lower(summary("switch_operations"), "{:.0f}")
 
 
 def faster(before: Result, after: Result) -> Judgement:
-    """Whether `after` proves its gap sooner. A difference under a fifth is within a busy machine's noise."""
+    """Whether `after` proves its gap sooner. Under a third, or 2 s, is a busy machine's noise."""
     times = [seconds(result) for result in (before, after)]
     proven = [result.search.status == "optimal" for result in (before, after)]
     words = [
@@ -137,6 +139,6 @@ def faster(before: Result, after: Result) -> Judgement:
         for t, done in zip(times, proven, strict=True)
     ]
     evidence = f"{words[1]} against {words[0]}."
-    if proven[1] and times[1] < 0.8 * times[0]:
+    if proven[1] and times[1] < min(times[0] / 1.5, times[0] - 2):
         return True, evidence
-    return (False if proven[0] and times[0] < 0.8 * times[1] else None), evidence
+    return (False if proven[0] and times[0] < min(times[1] / 1.5, times[1] - 2) else None), evidence
