@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from scuc_core.model.snapshots import Loss
 from scuc_core.results.outcome import Prices
 from scuc_core.solving import tuning
 from scuc_core.solving.day import Day, Sweep, in_halves
@@ -121,7 +122,7 @@ class Benders:
             self.unbalanced = best.solution
         return best.solution
 
-    def prices(self, solution: Solution) -> Prices:
+    def prices(self, solution: Solution) -> tuple[Prices, list[Loss]]:
         """The master prices the rows that link the hours; each hour then gives its own duals."""
         self._sweep(solution.x, Care.QUICK)
         self.master.relax(solution.x)
@@ -132,9 +133,9 @@ class Benders:
                 found[hour.hour] = hour.sensitivity(solution.x.copy(), row_prices)
 
         in_halves(self.formulation, chain, self.day.hours)  # type: ignore[arg-type]
-        return split_prices(
-            self.formulation, [found[hour] for hour in sorted(found)], closed_branches(solution)
-        )
+        by_hour, binding = zip(*(found[hour] for hour in sorted(found)), strict=True)
+        prices = split_prices(self.formulation, by_hour, closed_branches(solution))
+        return prices, [loss for losses in binding for loss in losses]
 
     def _is_feasible(self, x: np.ndarray) -> bool:
         """Whether its dispatch keeps the rows that link the hours, and so can be the centre of their boxes."""

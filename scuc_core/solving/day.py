@@ -106,11 +106,17 @@ class Day:
         self._carry_price[self.carried] = price[self.carried]
 
 
-def in_halves(formulation: Formulation, work: Callable[[Sequence[T]], None], items: Sequence[T]) -> None:
+def in_halves(
+    formulation: Formulation,
+    work: Callable[[Sequence[T]], None],
+    items: Sequence[T],
+    middle: int | None = None,
+) -> None:
     """Work through the items, on a large network as two halves. The outcome is the same on one core."""
     if formulation.is_small or len(items) < 4:
         work(items)
         return
-    halves = [items[: len(items) // 2], items[len(items) // 2 :]]
+    middle = len(items) // 2 if middle is None else middle
+    halves = [items[:middle], items[middle:]]
     with ThreadPoolExecutor(min(2, os.cpu_count() or 1)) as pool:
         list(pool.map(work, halves))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from scuc_core.model.model import Level
+from scuc_core.model.snapshots import Loss
 from scuc_core.results.outcome import Prices
 from scuc_core.solving import tuning
 from scuc_core.solving.extract import closed_branches
@@ -104,8 +105,8 @@ class Direct:
         formulation.fill_free_reserve(x)
         return formulation.solution(x, respond_to(formulation, x, formulation.apart))
 
-    def prices(self, solution: Solution) -> Prices:
-        """Every state that binds must be embedded."""
+    def prices(self, solution: Solution) -> tuple[Prices, list[Loss]]:
+        """With the states that bind, which are embedded first if they are not yet."""
         formulation, live = self.formulation, self.live
         same = solution.formulation is formulation
         found = self.dispatch(
@@ -121,7 +122,12 @@ class Direct:
         for at in snapshots[formulation.hours :]:
             hour = formulation.model.snapshots.hour[at]
             by_snapshot[hour] = by_snapshot[hour].plus(by_snapshot[at])
-        return split_prices(formulation, by_snapshot[: formulation.hours], closed_branches(solution))
+        binding = [
+            loss
+            for loss, state in zip(formulation.embedded, by_snapshot[formulation.hours :], strict=True)
+            if state.binds
+        ]
+        return split_prices(formulation, by_snapshot[: formulation.hours], closed_branches(solution)), binding
 
     def _load(self, formulation: Formulation) -> None:
         self.formulation, program = formulation, formulation.program

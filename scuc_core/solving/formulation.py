@@ -81,6 +81,9 @@ class Formulation:
         """Whether each column is part of the problem itself: not an estimate and not a template."""
         self.cost = program.cost * self.is_solved
         self.schedule_rows = np.flatnonzero(program.row_level <= Level.DISPATCH)
+        self.is_dispatch_row = program.row_level <= Level.DISPATCH
+        """The schedule's rows that an hour keeps. What a failure would shed it prices instead."""
+        self.is_dispatch_row[program.rows.get("shed_is_split", [])] = False
         self.binaries = np.flatnonzero(program.integer & (program.level == Level.COMMITMENT))
         imbalance = self["imbalance"][:, : self.hours].ravel()
         self.imbalance = imbalance
@@ -108,8 +111,7 @@ class Formulation:
         """Each hour's dispatch columns, the schedule's rows that hold them, and how many hours each row holds."""
         program = self.program
         hour = np.where(program.level == Level.DISPATCH, program.hour, -1)
-        # What a failure would shed is priced in each hour, and added up afterwards.
-        rows = np.setdiff1d(self.schedule_rows, program.rows.get("shed_is_split", []))
+        rows = np.flatnonzero(self.is_dispatch_row)
         entries = program.matrix[rows].tocoo()
         kept = hour[entries.col] >= 0
         places = entries.row[kept], hour[entries.col[kept]]

@@ -96,7 +96,7 @@ class Hour:
         self._is_private[self.carried_in] = False
         self._cost = live.cost.copy()
         self._shortfall_column: dict[Loss, int] = {}
-        self._state_cuts: list[tuple[int, Sensitivity]] = []
+        self._state_cuts: list[tuple[int, Loss, Sensitivity]] = []
         self._paid: list[int] = []
 
     def carry_out(self, columns: np.ndarray) -> None:
@@ -176,22 +176,23 @@ class Hour:
             out[self.live.columns[local]] = values[local]
         self.formulation.fill_free_reserve(out, slice(self.hour, self.hour + 1))
 
-    def sensitivity(self, out: np.ndarray, row_prices: np.ndarray) -> Sensitivity:
-        """The hour's duals when the rows that it shares are priced by the master in place of being held."""
+    def sensitivity(self, out: np.ndarray, row_prices: np.ndarray) -> tuple[Sensitivity, list[Loss]]:
+        """The hour's duals when the rows that it shares are priced by the master in place of being held,
+        and the losses that bind."""
         live = self.live
         live.highs.set_row_bounds(self._shared, -np.inf, np.inf)
         cost = self._cost - self._shared_matrix.T @ row_prices[self.shared_rows]
         live.highs.set_costs(self.written, cost[self.written])
         self.solve(out, out[live.columns[self._closed]], Care.QUICK, lambda: False)
         total, *states = sensitivity(self.formulation, live, self.snapshots)
-        for state in states:
-            total = total.plus(state)
+        embedded = [self.formulation.embedded[at - self.formulation.hours] for at in self.snapshots[1:]]
+        parts = [(loss, state, 1.0) for loss, state in zip(embedded, states, strict=True) if state.binds]
         duals = live.highs.duals()
-        for row, state in self._state_cuts:
-            if duals[row]:
-                total = total.plus(state, duals[row])
+        parts += [(loss, state, duals[row]) for row, loss, state in self._state_cuts if duals[row] > 1e-7]
+        for _, state, weight in parts:
+            total = total.plus(state, weight)
         live.highs.set_costs(self.written, self._cost[self.written])
-        return total
+        return total, [loss for loss, _, _ in parts]
 
     @cached_property
     def _states(self) -> StateProblem:
@@ -258,7 +259,7 @@ class Hour:
             row = live.highs.add_row(
                 [self._shortfall_column[loss], *columns], [1.0, *-cut.slopes], cut.constant
             )
-            self._state_cuts.append((row, state))
+            self._state_cuts.append((row, loss, state))
             added += 1
             if added == _CUTS_A_ROUND:
                 break

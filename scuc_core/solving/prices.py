@@ -21,6 +21,11 @@ class Sensitivity:
     """Through the branch's losses, per MW that it carries."""
     rating: np.ndarray
 
+    @property
+    def binds(self) -> bool:
+        """Whether the snapshot has any bearing on the objective."""
+        return bool(np.abs(self.load).max() > 1e-6)
+
     def plus(self, other: Sensitivity, weight: float = 1.0) -> Sensitivity:
         """This and a multiple of another."""
         return Sensitivity(

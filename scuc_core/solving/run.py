@@ -16,6 +16,7 @@ from scuc_core.solving.extract import to_schedule
 from scuc_core.solving.failure import explain_failure, explain_search
 from scuc_core.solving.formulation import Solution
 from scuc_core.solving.labels import label_contingencies
+from scuc_core.solving.repair.schedule import repair
 from scuc_core.solving.search import Searcher
 from scuc_core.solving.tracker import Tracker
 from scuc_core.study import Study
@@ -66,14 +67,16 @@ def solve(
             messages = explain_failure(searcher, search)
         return Result(study, search, messages=messages, timings=timings)
     with stage("prices", "Working out prices"):
-        prices = searcher.prices(solution)
+        prices, binding = searcher.prices(solution)
     with stage("labels", "Classifying contingencies"):
         search = replace(search, labels=label_contingencies(solution, searcher.critical, tracker))
-    repair = None
+    report = None
     with stage("repair", "Repairing" if study.settings.repair else "Reading the schedule"):
         schedule = to_schedule(solution)
+        if study.settings.repair:
+            schedule, report = repair(solution, schedule, binding, start)
     with stage("check", "Checking"):
-        result = Result(study, search, schedule, prices, repair)
+        result = Result(study, search, schedule, prices, report)
         verdict = check(study, schedule, result.summary)
         messages = (*explain_search(study, search, timed_out), *explain(result))
     order = ("error", "warning", "info")

@@ -98,8 +98,8 @@ class Searcher:
         found = self._dispatch(x)
         return found.objective if found and found.is_balanced else None
 
-    def prices(self, solution: Solution) -> Prices:
-        """With the solution's commitment and topology fixed."""
+    def prices(self, solution: Solution) -> tuple[Prices, list[Loss]]:
+        """With the solution's commitment and topology fixed, and the losses that bind."""
         if self._is_exact or self.tracker.method == "direct" or solution.formulation is not self.formulation:
             return self.direct.prices(solution)
         return self.benders.prices(solution)
