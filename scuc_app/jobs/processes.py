@@ -9,8 +9,7 @@ from typing import NoReturn
 
 import psutil
 
-_NICENESS_STEP = 10
-_NICEST = 19
+_NICE, _NICEST = 10, 19
 
 
 def family(pid: int) -> list[psutil.Process]:
@@ -34,7 +33,7 @@ def memory_gb(processes: Iterable[psutil.Process]) -> float:
 def lower_priority(processes: Iterable[psutil.Process], lowest: bool = False) -> None:
     """Let the server's pages go first; with `lowest`, everything else on the machine."""
     on_windows = getattr(psutil, "IDLE_PRIORITY_CLASS" if lowest else "BELOW_NORMAL_PRIORITY_CLASS", None)
-    step = _NICEST if lowest else _NICENESS_STEP
+    niceness = _NICEST if lowest else _NICE
     for process in processes:
         with suppress(psutil.Error):
             # Linux keeps a priority for each thread.
@@ -42,7 +41,7 @@ def lower_priority(processes: Iterable[psutil.Process], lowest: bool = False) ->
                 [psutil.Process(thread.id) for thread in process.threads()] if psutil.LINUX else [process]
             )
             for thread in threads:
-                thread.nice(on_windows or min(thread.nice() + step, _NICEST))
+                thread.nice(on_windows or max(thread.nice(), niceness))
 
 
 def kill(processes: Iterable[psutil.Process]) -> None:
