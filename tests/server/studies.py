@@ -36,7 +36,7 @@ def impossible():
 
 
 def endless(hours=6):
-    """A schedule comes at once, but the proof never: each hour is a subset sum over 40 units of fixed output."""
+    """A schedule comes at once, the proof never: each hour is a subset sum over 40 fixed outputs."""
     study = with_hours(load("six-bus"), hours)
     sizes = [4 + (n * n * 2**0.5) % 9 for n in range(40)]
     blocks = [
