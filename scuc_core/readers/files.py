@@ -98,8 +98,12 @@ def decode(file: File, encoding: str | None = None, expected: Iterable[str] = ()
         if chosen:
             place = f" at byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
             raise InputError(f"{file.name}: the text is not valid {chosen}{place}.") from None
-        chosen, guessed = _code_page(file.data, expected), True
-        text = file.data.decode(chosen, errors="replace")
+        guessed = True
+        if (patched := _patched_utf8(file.data)) is not None:
+            chosen, text = "utf-8 with stray Windows-1252 bytes", patched
+        else:
+            chosen = _code_page(file.data, expected)
+            text = file.data.decode(chosen, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{file.name}: this is not a text file.")
@@ -164,6 +168,16 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _patched_utf8(data: bytes) -> str | None:
+    """The text, if it is UTF-8 but for a few bytes that another editor wrote."""
+    valid = data.decode(errors="ignore")
+    stray, letters = len(data) - len(valid.encode()), len(valid) - len(valid.encode("ascii", "ignore"))
+    if letters < 3 * stray:
+        return None
+    escapes = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return data.decode(errors="surrogateescape").translate(escapes)
 
 
 def _code_page(data: bytes, expected: Iterable[str]) -> str:

@@ -24,8 +24,13 @@ def recorded(study: Study, part: str, file: str, notes: Iterable[str]) -> Applie
     return Applied(study.model_copy(update={"notes": (*kept, record)}), notes)
 
 
+def printable(text: str) -> str:
+    """A file's text for a message: on one line, with nothing that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
 def listing(names: Sequence[object], most: int = 6) -> str:
     """'a, b and c', or 'a, b and 7 more'."""
-    words = [str(name)[:60] for name in names[:most]]
+    words = [printable(str(name)[:60]) for name in names[:most]]
     words += [f"{len(names) - most:,} more"] * (len(names) > most)
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -34,9 +34,9 @@ def apply_files(
         raise InputError("Reading options are for weather, load, breaker and unit files, but none was given.")
     steps = [Applied(study)]
     if units:
-        steps.append(read_units(units, **options).apply(steps[-1].study))
+        steps.append(read_units(units, study, **options).apply(steps[-1].study))
     if breakers:
-        steps.append(read_breakers(breakers, **options).apply(steps[-1].study))
+        steps.append(read_breakers(breakers, study, **options).apply(steps[-1].study))
     record = read_weather(weather, **options) if weather else None
     if load:
         profiles = read_profiles(load, steps[-1].study, **options)

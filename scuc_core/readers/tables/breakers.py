@@ -100,11 +100,11 @@ class BreakerHistory:
             name = _branch_of(entry, names, between)
             if places.setdefault(name, entry.place) != entry.place:
                 raise InputError(f"{entry.place}: branch '{name}' is also at {places[name]}.")
-            values = dict(breakers.get(name) or Breaker(branch=name)) | entry.fields
+            values = dict(breakers.get(name) or Breaker.parse({"branch": name})) | entry.fields
             if values["operations"] > values["rated_operations"]:
                 raise InputError(
                     f"{entry.place}: '{name}' has {values['operations']:,} operations, but is rated for "
-                    f"{values['rated_operations']:,}. Give a higher rated_operations, in the file or the study."
+                    f"{values['rated_operations']:,}. Give a higher rated_operations."
                 )
             breakers[name] = Breaker.parse(values, entry.place)
         notes = list(self.understood.notes)
@@ -118,10 +118,15 @@ def is_breaker_header(header: str) -> bool:
     return any(quantity.match(header) for quantity in QUANTITIES) or is_time_header(header)
 
 
-def read_breakers(source: Source, **options: Any) -> BreakerHistory:
-    """A table with a count for each branch, or a log of times at which breakers opened and closed."""
-    settled = Options.of(options)
-    table = Table.of(read_sheet(open_file(source), settled, is_breaker_header), settled, is_breaker_header)
+def read_breakers(source: Source, study: Study | None = None, **options: Any) -> BreakerHistory:
+    """A table with a count for each branch, or a log of times at which breakers opened and closed.
+
+    The names in `study` help to tell the code page of a file that is not Unicode.
+    """
+    settled, expected = Options.of(options), [branch.name for branch in study.branches] if study else []
+    table = Table.of(
+        read_sheet(open_file(source), settled, is_breaker_header, expected), settled, is_breaker_header
+    )
     names, ends = _names(table)
     operations = table.find(OPERATIONS)
     if operations is not None and "operations" not in settled.columns and _holds_states(table, operations):
@@ -132,7 +137,7 @@ def read_breakers(source: Source, **options: Any) -> BreakerHistory:
     elif state is not None:
         kind, fields = "Breaker event log", _events(table, names, state)
     else:
-        raise table.missing(OPERATIONS)
+        raise table.missing(STATE if any(map(is_time_header, table.headers)) else OPERATIONS)
     if len(fields) > MAX_BREAKERS:
         raise InputError(f"{table.name}: the file is above the limit of {MAX_BREAKERS:,} breakers.")
     entries: dict[str, _Entry] = {}

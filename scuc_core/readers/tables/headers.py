@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_BRACKETS = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\]")
+_BRACKETS = re.compile(r"[(\uff08]([^()]*)[)\uff09]|\[([^\[\]]*)\]")
 _SIGNS = str.maketrans({"°": "deg", "º": "deg", "˚": "deg", "%": "percent", "$": "usd"})
 
 

@@ -71,7 +71,8 @@ def remedy(option: str, example: Any) -> str:
     name, _, key = option.partition(".")
     keyword = f"{name}={ {key: example} if key else example!r}"
     control = f"{Options.model_fields[name].title}{' of ' + key.replace('_', ' ') if key else ''}"
-    return f"Settle it with {_flag(option, example)}, with {keyword} in Python, or under '{control}' in the preview."
+    flag = _flag(option, example)
+    return f"Settle it with {flag}, with {keyword} in Python, or under '{control}' in the preview."
 
 
 def hint(option: str, example: Any, **more: Any) -> str:

@@ -104,9 +104,7 @@ class Profiles:
             raise Unsettled(cause, "hours", calendar.length)
         window = calendar.window(date, hours)
         if hours != study.hours:
-            notes.append(
-                f"The study now has {hours:,} hours, not {study.hours:,}; its other series are cut or repeated."
-            )
+            notes.append(f"The study now has {hours:,} hours; its other series are cut or repeated.")
             study = with_hours(study, hours)
         if not self.dated and calendar.length > hours:
             more = hint("hours", calendar.length)
@@ -132,7 +130,7 @@ class Profiles:
 
 
 def read_profiles(source: Source, study: Study, **options: Any) -> Profiles:
-    """A column for the total load, or for each load, bus or plant; or a row for each of these and each hour."""
+    """A column for the total load or for each load, bus or plant; or a row for each and every hour."""
     settled, targets = Options.of(options), Targets(study)
     sheet = read_sheet(open_file(source), settled, targets.is_header, expected=targets.names)
     table = Table.of(sheet, settled, targets.is_header)
@@ -142,24 +140,29 @@ def read_profiles(source: Source, study: Study, **options: Any) -> Profiles:
     timeline.check_size(len(read))
     table.load(column for column, *_ in read.values())
     peaks, converted = usual_mw(study, read), {}
-    series = []
+    series, empty = [], []
     for target, (column, quantity, written, rows) in read.items():
         if column not in converted:
             values, in_cells = table.numbers(column)
             values[np.isin(values, (-999, -9999))] = np.nan
-            sharing = (
-                [t for t, other in read.items() if other[0] == column] if element is not None else [target]
-            )
+            sharing = [target] if element is None else [t for t in read if read[t][0] == column]
             measure = _measure(
                 table, column, quantity, in_cells or written, values, max(peaks[t] for t in sharing)
             )
             table.use(column, quantity.key, measure.label)
             converted[column] = measure, measure.convert(values, timeline.step_hours)
         measure, values = converted[column]
+        if np.isnan(values[rows]).all():
+            empty.append(target.label)
+            continue
         if target.kind not in ("load", "loads", "bus"):
             for row in rows[values[rows] < 0][:1]:
                 raise table.bad_cell(int(row), column, "is below 0")
         series.append(_Series(target._replace(share=measure in SHARE), rows, values))
+    if not series:
+        raise InputError(f"{table.name}: every value of {listing(empty)} is missing.")
+    if empty:
+        table.note(f"The file has no value for {listing(empty)}.")
     table.note_unread(targets.names)
     return Profiles(study, timeline, series)
 
@@ -173,9 +176,8 @@ class Targets:
             "loads": Names((load.name for load in study.loads), "load"),
             "bus": Names((bus.name for bus in study.buses), "bus|node|loadatbus|load"),
         }
-        self.names = [part.name for part in (*study.renewables, *study.loads)] + [
-            f"bus {b.name}" for b in study.buses
-        ]
+        self.names = [plant.name for plant in study.renewables] + [load.name for load in study.loads]
+        self.names += [f"bus {b.name}" for b in study.buses]
 
     def named(self, name: str, buses_first: bool = False) -> Target | None:
         for kind in sorted(self._kinds, key=lambda kind: not (buses_first and kind == "bus")):
@@ -201,12 +203,12 @@ _Read = dict[Target, tuple[int, Quantity, str, np.ndarray]]
 
 
 def _by_column(table: Table, targets: Targets) -> _Read:
-    rows, read = np.arange(len(table)), {}
+    rows = np.arange(len(table))
+    read: _Read = {}
     for column, key, target, unit in _named_columns(table, targets):
         if target in read:
-            raise InputError(
-                f"{table.name}: '{table.headers[read[target][0]]}' and '{table.headers[column]}' are both {target.label}."
-            )
+            one, other = table.headers[read[target][0]], table.headers[column]
+            raise InputError(f"{table.name}: '{one}' and '{other}' are both {target.label}.")
         table.use(column, key)
         read[target] = column, Quantity(key, (), REACTIVE if target.reactive else _MEASURES), unit, rows
     for quantity in TOTALS:

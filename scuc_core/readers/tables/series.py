@@ -39,7 +39,8 @@ class Target(NamedTuple):
 
 def load_mw(study: Study, reactive: bool = False) -> dict[str, np.ndarray]:
     """Each load's MW, or MVAr, in each hour."""
-    profiles = {None: np.ones(study.hours), **{name: np.array(v) for name, v in study.profiles.items()}}
+    profiles: dict[str | None, np.ndarray] = {name: np.array(v) for name, v in study.profiles.items()}
+    profiles[None] = np.ones(study.hours)
     if reactive:
         return {load.name: load.q_mvar * profiles[load.q_profile or load.profile] for load in study.loads}
     return {load.name: load.p_mw * profiles[load.profile] for load in study.loads}
@@ -93,7 +94,7 @@ def _plants(study: Study, series: Mapping[Target, np.ndarray], notes: list[str])
         plants = [plant for plant in every if plant.name not in changed]
         capacity, values = sum(plant.capacity_mw for plant in plants), series[target]
         if not capacity:
-            notes.append(f"The column of {target.label} was not used: the study has no plant left for it.")
+            notes.append(f"The column of {target.label} was not used: no plant is left for it.")
             continue
         if not target.share:
             values = (
@@ -105,9 +106,7 @@ def _plants(study: Study, series: Mapping[Target, np.ndarray], notes: list[str])
                 f"{hour_list(np.flatnonzero(outside) + 1)}. Check the unit, or raise capacity_mw."
             )
         if len(plants) > 1:
-            notes.append(
-                f"{target.label.capitalize()} is shared by capacity among {listing([p.name for p in plants])}."
-            )
+            notes.append(f"The total of {listing([p.name for p in plants])} is shared by their capacities.")
         for plant in plants:
             available = (np.clip(values, 0, 1) * plant.capacity_mw).round(9)
             least = None if plant.min_mw is None else np.minimum(plant.min_mw, available).tolist()
@@ -159,18 +158,15 @@ class _Loads:
         if not every:
             raise InputError("the study has no load to share a total among. Give a column for each bus.")
         if not names:
-            self.notes.append(
-                f"The column of {target.label} was not used: each of its loads has a column of its own."
-            )
+            self.notes.append(f"The column of {target.label} was not used: its loads have their own.")
             return
         if target.share:
             values = values * _peak(sum((before[name] for name in names), np.zeros(1)))
         elif len(names) < len(every):
             values = values - sum(given[name] for name in every if name in given)
             if values.min() < -1e-6 and not target.reactive:
-                raise InputError(
-                    f"{target.label} is less than its parts in {hour_list(np.flatnonzero(values < -1e-6) + 1)}."
-                )
+                hours = hour_list(np.flatnonzero(values < -1e-6) + 1)
+                raise InputError(f"{target.label} is less than its parts in {hours}.")
         weights = np.array([before[name].sum() for name in names])
         weights = (
             weights / weights.sum() if abs(weights.sum()) > 1e-9 else np.full(len(names), 1 / len(names))

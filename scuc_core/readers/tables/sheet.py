@@ -97,7 +97,7 @@ def read_sheet(
     if decoded.guessed and re.search(r"[^\0-\x7f°²]", text):
         sheet.notes.append(
             f"The text is not Unicode and was read as {decoded.encoding}, so letters outside English may be "
-            f"wrong. {hint('encoding', 'cp1251')}"
+            f"wrong. {hint('encoding', 'NAME')}"
         )
     return sheet.fill(_split(lines, delimiter, sheet))
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scuc_core.readers.tables.headers import squash
+from scuc_core.readers.tables.numbers import parse_number
 
 DAY = 86_400
 COMMON_YEAR, LEAP_YEAR = 2001, 2000
@@ -29,6 +30,8 @@ _CLOCK = re.compile(
     rf" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>(?:utc|gmt)? ?{_OFFSET}|[a-z]{{1,4}})?$"
 )
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t:_ ]?(\d\d)(?::?(\d\d)(\d\d)?)?)?(z)?")
+_AS_NUMBER = re.compile(r"\d{1,3}(?:[., ]\d{3}){2,4}|\d\.\d{7,13}e\+?[01]?\d")
+"""2022071800 as a spreadsheet may show it."""
 _ZONE_HOURS = {
     **dict.fromkeys(("z", "utc", "gmt", "wet"), 0),
     **{"bst": 1, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3, "jst": 9},
@@ -57,27 +60,30 @@ def parse_stamp(cell: str) -> Stamp | None:
     if iso := _ISO.fullmatch(cell):
         return Stamp(iso.groups()[:3], int(iso[4]) * 3600 + int(iso[5]) * 60 + int(iso[6] or 0))
     text = " ".join(unicodedata.normalize("NFKC", cell[:80]).casefold().lstrip("'").split())
-    if (compact := _COMPACT.fullmatch(text)) and 1850 <= int(compact[1]) <= 2200:
-        seconds = compact[4] and int(compact[4]) * 3600 + int(compact[5] or 0) * 60 + int(compact[6] or 0)
-        return (
-            None if (seconds or 0) > DAY else Stamp(compact.groups()[:3], seconds, 0 if compact[7] else None)
-        )
+    if _AS_NUMBER.fullmatch(text) and (number := parse_number(text)):
+        text = f"{max(value for value in number[:2] if isinstance(value, float)):.0f}"
+    text = re.sub(r"^(\d{8,14})[.,]0+$", r"\1", text)
+    if (compact := _COMPACT.fullmatch(text)) and day_number(compact.groups()[:3], "ymd") is not None:
+        clocked = int(compact[4] or 0) * 3600 + int(compact[5] or 0) * 60 + int(compact[6] or 0)
+        seconds = clocked if compact[4] else None
+        if clocked <= DAY:
+            return Stamp(compact.groups()[:3], seconds, 0 if compact[7] else None)
     if re.fullmatch(r"\d{5,13}(?:[.,]\d+)?", text):
-        return _counted(float(text.replace(",", ".")))
+        return from_count(float(text.replace(",", ".")))
     text = re.sub(r"(\d:\d\d) ?(?:-|\u2013|to) ?(?:\S+ )?\d\d?:\d\d$", _without_end, text)
     if not (clock := _CLOCK.search(text)):
         return Stamp(day) if (day := _day(text)) else None
     hour, minute = int(clock["h"]), int(clock["m"] or 0)
     if clock["half"]:
         hour = hour % 12 + 12 * (clock["half"] == "p")
-    seconds = hour * 3600 + minute * 60 + float((clock["s"] or "0").replace(",", "."))
+    since_midnight = hour * 3600 + minute * 60 + float((clock["s"] or "0").replace(",", "."))
     rest = text[: clock.start()].rstrip("t ,_")
     day, offset = _day(rest), _offset(clock["zone"] or "")
     unknown_zone = clock["zone"] not in (None, "h", "uhr", "hrs") and offset is None
     return (
         None
-        if seconds > DAY or minute > 59 or (rest and not day) or unknown_zone
-        else Stamp(day, seconds, offset)
+        if since_midnight > DAY or minute > 59 or (rest and not day) or unknown_zone
+        else Stamp(day, since_midnight, offset)
     )
 
 
@@ -160,7 +166,7 @@ def _offset(zone: str) -> int | None:
     return (-1 if found[1] == "-" else 1) * (int(found[2]) * 3600 + int(found[3] or 0) * 60)
 
 
-def _counted(count: float) -> Stamp | None:
+def from_count(count: float) -> Stamp | None:
     """Excel's days since 1900, or Unix seconds or milliseconds."""
     if count < 80_000:
         seconds, offset = round((count - _EXCEL_EPOCH_DAYS) * DAY), None

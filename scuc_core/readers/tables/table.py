@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from scuc_core.errors import InputError
-from scuc_core.readers.tables.applied import listing
+from scuc_core.readers.tables.applied import listing, printable
 from scuc_core.readers.tables.headers import (
     EVERY_MEASURE,
     Measure,
@@ -33,6 +33,7 @@ _YES_OR_NO = {
     ),
     **dict.fromkeys(("0", "false", "no", "n", "f", "off", "open", "falsch", "nein", "faux", "non"), False),
 }
+_CONTENT = re.compile(r"[^\W_]")
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 5, 200
 MAX_CELLS_READ = 10_000_000
 
@@ -266,14 +267,12 @@ class Table:
         plain = whole and not (stated and stated.factor != 1)
         values, in_cells = self.numbers(column, whole=plain)
         if in_cells and not quantity.measures:
-            row = next(
-                row for row, cell in enumerate(self.cells(column)) if in_cells in cell or not cell.isascii()
-            )
+            row = next(row for row, n in enumerate(map(parse_number, self.cells(column))) if n and n.unit)
             raise self.bad_cell(row, column, "is not a plain number")
         measure = quantity.measures and (self.measure(column, quantity, in_cells) or quantity.measures[0])
         self.use(column, quantity.key, measure.label if measure else "")
         values = measure.convert(values) if measure else values
-        return [None if value != value else round(value, 9) for value in values.tolist()]
+        return [None if value != value else round(value, None if plain else 9) for value in values.tolist()]
 
     def no_unit(self, column: int, quantity: Quantity, cause: str = "has no unit") -> Unsettled:
         labels = [measure.label for measure in quantity.measures]
@@ -284,7 +283,7 @@ class Table:
         )
 
     def bad_cell(self, row: int, column: int, cause: str) -> InputError:
-        return InputError(f"{self.place(row, column)}: '{self.cells(column)[row][:40]}' {cause}.")
+        return InputError(f"{self.place(row, column)}: '{printable(self.cells(column)[row][:40])}' {cause}.")
 
     def choices(self, column: int, meanings: Mapping[str, bool], expected: str) -> list[bool | None]:
         """A column of words with two meanings; None where blank."""
@@ -334,10 +333,14 @@ class Table:
         sheet, width = self.sheet, len(self.headers)
         header = sheet.rows[first - 1]
         start = header.partition(JOINT)[0] + JOINT
-        kept, skipped = [], []
+        kept, skipped = list[int](), list[int]()
         for index in range(first, len(sheet.rows)):
             row = sheet.rows[index]
-            if row == header or (row[0] == "#" and (JOINT not in row or row.startswith("# "))):
+            if (
+                row == header
+                or not _CONTENT.search(row)
+                or (row[0] == "#" and (JOINT not in row or row.startswith("# ")))
+            ):
                 continue
             if (
                 len(start) > 1
@@ -358,7 +361,7 @@ class Table:
             if sheet.rows[index].count(JOINT) >= width:
                 raise InputError(
                     f"{sheet.place(sheet.numbers[index])}: the row has {len(sheet.cells(index))} cells, but "
-                    f"the header has {width}. Name every column, and quote any value that holds the separator."
+                    f"the header has {width}. Name every column, and quote values that hold the separator."
                 )
         return kept
 
@@ -367,5 +370,5 @@ def _is_footer(cells: list[str], width: int) -> bool:
     filled = [cell for cell in cells if cell]
     if squash(filled[0][:20]) in _SUMMARIES:
         return True
-    prose = " " in filled[0] and not filled[0][0].isdigit() and not any(map(parse_number, filled))
+    prose = len(filled[0].split()) > 1 and not filled[0][0].isdigit() and not any(map(parse_number, filled))
     return prose and len(filled) <= max(1, width // 3)

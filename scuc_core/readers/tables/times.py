@@ -82,6 +82,7 @@ def read_times(table: Table) -> Times | None:
     clocked = next(
         (c for c in (time, date) if c is not None and any(stamp.seconds for stamp in read[c])), None
     )
+    days: np.ndarray | None
     if dated is not None:
         days, yearless = _days(table, dated, read[dated])
     else:
@@ -97,7 +98,7 @@ def read_times(table: Table) -> Times | None:
     else:
         return None
     words = " ".join(squash(column.header) for column in table.read.values())
-    ending = times.ending or bool(re.search(r"end|\bhe\b", words)) or None
+    ending: bool | None = times.ending or bool(re.search(r"end|\bhe\b", words)) or None
     if re.search(r"start|begin|\bhb\b", words):
         ending = False
     header = table.headers[next(c for c in (clocked, hour, dated, *parts, 0) if c is not None)]
@@ -122,6 +123,10 @@ def _stamps(table: Table, column: int, key: str) -> list[Stamp]:
         if not (stamp := stamps.parse_stamp(cell)):
             raise table.bad_cell(cells.index(cell), column, "is not a date or time like 2024-07-14 13:00")
         parsed[cell] = stamp
+    tens = [cell for cell in parsed if len(cell) == 10 and cell.isdecimal()]
+    if 2 * sum(parsed[cell].offset == 0 for cell in tens) > len(tens):
+        # From 2028 on, a few Unix times also read as YYYYMMDDHH.
+        parsed |= {cell: stamps.from_count(int(cell)) or parsed[cell] for cell in tens}
     return [parsed[cell] for cell in cells]
 
 
@@ -186,6 +191,8 @@ def _whole(table: Table, column: int, key: str, low: int, high: int) -> np.ndarr
 def _days_from_parts(table: Table, parts: list[int | None]) -> tuple[np.ndarray | None, bool]:
     year, month, day = parts
     day_of_year = table.find(_DAY_OF_YEAR)
+    if day_of_year is None and day is None and month is not None:
+        raise table.missing(_PARTS[2])
     if day_of_year is None and (day is None or (month is None and not table.cells(day)[0].isdigit())):
         return None, False
     table.load(column for column in parts if column is not None)

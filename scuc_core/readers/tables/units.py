@@ -28,7 +28,7 @@ from scuc_core.study import Study, Unit
 MAX_UNITS = 100_000
 _DOLLARS = "(?:usd|dollars?)(?:per)?"
 _PER_HOUR = (Measure("$/h", f"{_DOLLARS}(?:h|hr|hour)?"),)
-_PER_MWH = (Measure("$/MWh", f"{_DOLLARS}mwh?"), Measure("$/kWh", f"{_DOLLARS}kwh", 1000.0))
+_PER_MWH = (Measure("$/MWh", f"{_DOLLARS}(?:mwh?)?"), Measure("$/kWh", f"{_DOLLARS}kwh", 1000.0))
 _RAMP = (Measure("MW/h", "mw(?:per)?(?:h|hr|hour)?"), Measure("MW/min", "mw(?:per)?min(?:ute)?", 60.0))
 
 NAME = Quantity("name", ("(?:unit|generator|gen|plant)(?:name|id|uid|no)?", "id"))
@@ -41,7 +41,7 @@ _AMOUNTS = (
     Quantity("max_mvar", ("qmax|maxq",), REACTIVE),
     Quantity("cost_per_hour", ("noload(?:cost)?|fixedcost|c0",), _PER_HOUR),
     Quantity("cost_per_mwh", ("(?:marginal|linear|variable|energy)cost|c1", "cost"), _PER_MWH),
-    Quantity("cost_per_mw2h", ("quadraticcost|c2",), (Measure("$/MW²h", f"{_DOLLARS}mwh?2h?"),)),
+    Quantity("cost_per_mw2h", ("quadraticcost|c2",), (Measure("$/MW²h", f"{_DOLLARS}(?:mwh?2h?)?"),)),
     Quantity("startup_cost", ("(?:hot)?start(?:up)?cost",), MONEY),
     Quantity("shutdown_cost", ("(?:shutdown|stop)cost",), MONEY),
     Quantity("ramp_up_mw", ("rampup(?:rate|limit)?|ru",), _RAMP),
@@ -115,10 +115,16 @@ def is_unit_header(header: str) -> bool:
     return any(quantity.match(header) for quantity in QUANTITIES)
 
 
-def read_units(source: Source, **options: Any) -> UnitTable:
-    """A row for each unit. An empty limit is no limit; any other empty cell changes nothing."""
+def read_units(source: Source, study: Study | None = None, **options: Any) -> UnitTable:
+    """A row for each unit. An empty limit is no limit; any other empty cell changes nothing.
+
+    The names in `study` help to tell the code page of a file that is not Unicode.
+    """
     settled = Options.of(options)
-    table = Table.of(read_sheet(open_file(source), settled, is_unit_header), settled, is_unit_header)
+    expected = [name for unit in study.units for name in (unit.name, unit.bus)] if study else []
+    table = Table.of(
+        read_sheet(open_file(source), settled, is_unit_header, expected), settled, is_unit_header
+    )
     if len(table) > MAX_UNITS:
         raise InputError(f"{table.name}: the file is above the limit of {MAX_UNITS:,} units.")
     columns = {}
@@ -128,15 +134,13 @@ def read_units(source: Source, **options: Any) -> UnitTable:
             columns[quantity.key] = _column(table, column, quantity)
     if NAME.key not in columns or len(columns) == 1:
         raise table.missing(_AMOUNTS[1] if NAME.key in columns else NAME)
+    lacking = [key for key in _COEFFICIENTS if key not in columns]
     for column, header in enumerate(table.headers):
-        if column not in table.read and squash(split_unit(header)[0]) in ("a", "b", "c"):
+        if lacking and column not in table.read and squash(split_unit(header)[0]) in ("a", "b", "c"):
             raise Unsettled(
-                f"{table.name}: cost coefficients a, b and c are written in either order, so '{header}' is unclear. "
+                f"{table.name}: costs a, b and c are written in either order, so '{header}' is unclear. "
                 "Say which columns hold cost_per_hour, cost_per_mwh and cost_per_mw2h.",
-                *(
-                    f"columns.{next((key for key in _COEFFICIENTS if key not in columns), _COEFFICIENTS[0])}",
-                    header,
-                ),
+                *(f"columns.{lacking[0]}", header),
             )
     if ramps := columns.pop(_BOTH_RAMPS.key, None):
         columns = {"ramp_up_mw": ramps, "ramp_down_mw": ramps} | columns

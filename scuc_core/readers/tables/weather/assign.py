@@ -43,11 +43,12 @@ def with_stations(
     notes = [f"The station of {listing(orphans)} is not in this weather; '{first}' takes its place."] * bool(
         orphans
     )
-    followed = {first, *(part.station for part in (*branches, *renewables))}
+    followed = {first, *(branch.station for branch in branches), *(plant.station for plant in renewables)}
     if idle := [name for name in stations if name not in followed]:
         example = study.branches[0].name if study.branches else "NAME"
         notes.append(
-            f"No line follows {listing(idle)}; lines without a station follow '{first}'. {hint(f'lines.{idle[0]}', example)}"
+            f"No line follows {listing(idle)}; lines without a station follow '{first}'. "
+            + hint(f"lines.{idle[0]}", example)
         )
     if measured:
         notes.append(f"Wind farms follow {listing(list(measured))}, without the lines' height and shelter.")

@@ -70,7 +70,7 @@ class Format:
 
 
 def open_weather(file: File, options: Options) -> tuple[Table, Format]:
-    sheet = read_sheet(file, options, is_weather_header, from_json=rows_from_json)
+    sheet = read_sheet(file, options, is_weather_header, ("°C", "°F", "℃", "m²"), rows_from_json)
     starts = [squash(sheet.cells(row)[0][:40]) for row in range(min(len(sheet.rows), 30))]
     if "location" in starts and "dataperiods" in starts:
         return _epw(sheet, options, starts.index("location"), starts.index("dataperiods") + 1)
@@ -181,10 +181,13 @@ def _pvgis(table: Table, headers: Mapping[str, int]) -> Format | None:
 
 
 def _open_meteo(table: Table, headers: Mapping[str, int]) -> Format | None:
-    if not (records := _records(table, "utcoffsetseconds")):
+    records = [
+        r for r in _records(table, "utcoffsetseconds") if _number(r.get("utcoffsetseconds")) is not None
+    ]
+    if not records:
         return None
     sites = {record.get("locationid", ""): _site_of(record) for record in records}
-    offsets = {_number(record.get("utcoffsetseconds")) for record in records} - {None}
+    offsets = {_number(record["utcoffsetseconds"]) for record in records}
     zone = _zone((offsets.pop() or 0.0) / 3600) if len(offsets) == 1 else None
     return Format("Open-Meteo", sites=sites, zone=zone, converts=True, ending=False)
 

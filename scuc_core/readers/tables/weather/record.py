@@ -136,16 +136,14 @@ class WeatherRecord:
             columns[quantity] = self._filled[station.name, quantity].reindex(window).to_numpy(copy=True)
             bridged = measured.reindex(window).isna().to_numpy() & ~np.isnan(columns[quantity]) & ~changed
             if bridged.any():
-                notes.append(
-                    f"The {quantity.label}{at} is missing in {hour_list(hours[bridged])}, and was interpolated."
-                )
+                notes.append(f"The {quantity.label}{at} was interpolated in {hour_list(hours[bridged])}.")
         notes += [f"There is no {q.label}{at}." for q in (AIR, WIND) if q not in station.series]
         if WIND in station.series:
             columns[WIND] = np.minimum(columns[WIND] * self._wind_factor(station), 75.0)
             notes += self._wind_notes(station)
         if (unknown := np.isnan(columns[DIRECTION]) & (columns[WIND] > 0)).any():
             notes.append(
-                f"There is no wind direction{at} in {hour_list(hours[unknown])}, so the wind is taken to blow "
+                f"There is no wind direction{at} in {hour_list(hours[unknown])}, so it is taken to be "
                 "along every line, which cools least."
             )
         if (dark := np.isnan(columns[SUN])).any():
@@ -186,7 +184,7 @@ class WeatherRecord:
             static = getattr(study.settings, f"static_{FIELDS[quantity]}")
             if self._options.columns.get(quantity.key, "?").casefold() not in ("", "none"):
                 raise Unsettled(
-                    f"{listing(station.files)}: there is no {quantity.label}. Add the station's file that has "
+                    f"{listing(station.files)}: there is no {quantity.label}. Add the file that has "
                     f"it, or do without it and take the static rating's {static:g} {unit}.",
                     *(f"columns.{quantity.key}", "none"),
                 )

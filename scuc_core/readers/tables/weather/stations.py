@@ -119,6 +119,8 @@ def _timeline(table: Table, found: Format, first: Timeline | None) -> Timeline:
 
 def _split(table: Table, found: Format, timeline: Timeline, values: dict[Quantity, Values]) -> list[Station]:
     column = table.find(STATION)
+    if column is not None and not any(table.cells(column)):
+        column = None
     groups = {"": np.arange(len(table))} if column is None else table.groups(column)
     if column is not None:
         table.use(column, STATION.key)

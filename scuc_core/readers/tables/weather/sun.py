@@ -18,8 +18,8 @@ def assumed_sun(
     """W/m2 for each of these clock hours since 1970, and the assumption in words."""
     settle = hint("latitude", "DEGREES", longitude="DEGREES")
     if site is None and offsets is not None and not offsets.any():
-        words = f"full sun ({FULL_SUN_W_M2:,.0f} W/m²), since times are in UTC and the site is not known. {settle}"
-        return np.full(len(hours), FULL_SUN_W_M2), words
+        words = f"full sun ({FULL_SUN_W_M2:,.0f} W/m²), since times are in UTC and the site is not known."
+        return np.full(len(hours), FULL_SUN_W_M2), f"{words} {settle}"
     from pvlib import clearsky, solarposition
 
     days = pd.DatetimeIndex((hours // 24).astype("M8[D]")).dayofyear.to_numpy()
