@@ -17,12 +17,12 @@ _BUSES = {
 # Reactance in pu, static rating in MVA, and the share of the station's wind that reaches the line.
 _LINES = {
     "North-Ridge": (0.06, 200, 0.6),
-    "North-Mill": (0.06, 220, 0.6),
-    "Ridge-Valley": (0.08, 200, 0.6),
-    "Ridge-Mill": (0.05, 100, 0.6),
-    "Valley-City": (0.08, 160, 0.6),
-    "Mill-City": (0.08, 70, 0.4),
-    "Mill-Port": (0.07, 150, 0.6),
+    "North-Mill": (0.06, 160, 0.6),
+    "Ridge-Valley": (0.12, 180, 0.6),
+    "Ridge-Mill": (0.12, 40, 0.6),
+    "Valley-City": (0.08, 120, 0.6),
+    "Mill-City": (0.06, 130, 0.4),
+    "Mill-Port": (0.12, 160, 0.6),
     "Port-City": (0.07, 180, 0.6),
 }
 _SWITCHABLE = ("Ridge-Mill", "Mill-City")
@@ -74,7 +74,9 @@ def build() -> Study:
             | {"min_mvar": -40, "max_mvar": 40}
         ],
         "weather": [weather("Greensboro", 6, 14)],
-        "breakers": [{"branch": name, "switchable": True, "repair_cost": _REPAIR_COST} for name in _SWITCHABLE],
+        "breakers": [
+            {"branch": name, "switchable": True, "repair_cost": _REPAIR_COST} for name in _SWITCHABLE
+        ],
         "contingencies": losses([_CONTINGENCY], []),
         "settings": {"network": "ac", "rating": "thermal", "switching": "reliability", "security": "listed"}
         | {"cost_segments": 2},

@@ -35,7 +35,7 @@ def build() -> Study:
     reactive_share = math.tan(math.acos(_POWER_FACTOR))
     data: Data = {
         "name": "five-bus",
-        "description": "Nick et al.'s four generators on a reconstructed five-bus network of six 230 kV lines.",
+        "description": "Nick et al.'s four generators on a reconstructed five-bus, 230 kV network.",
         "notes": [
             "From Nick, Alizadeh-Mousavi, Cherkaoui and Paolone, Security constrained unit commitment with "
             "dynamic thermal line rating, IEEE Trans. Power Systems: the units (Table I, costs as printed), "

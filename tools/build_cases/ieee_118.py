@@ -82,8 +82,8 @@ def build() -> Study:
             "reserve requirements, bearings and weather zones. Ratings let a reference dispatch ride through "
             "any single loss that does not split the network.",
             "The switchable lines and the listed contingencies are those of Khodaei and Shahidehpour, "
-            "Transmission switching in security-constrained unit commitment, IEEE Trans. Power Systems, 2010. "
-            "Their units and ratings differ from these, so totals cannot be compared with the paper's.",
+            "Transmission switching in security-constrained unit commitment, IEEE Trans. Power Systems, "
+            "2010. Their units and ratings differ from these, so totals cannot be compared with the paper's.",
             f"The weather is real, but the three zones are three June days at one place: {STATION}.",
         ],
         weather=[weather(name, *day) for name, day in _ZONES.items()],

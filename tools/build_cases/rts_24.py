@@ -48,15 +48,15 @@ def build() -> Study:
     set_azimuths(data)
     data.update(
         name="rts-24",
-        description="The IEEE Reliability Test System: 24 buses, 33 units and two wind farms behind tight lines.",
+        description="The IEEE Reliability Test System: 24 buses, 33 units and two wind farms.",
         notes=[
             "Buses, impedances, peak loads, ratings, and the units' limits and cost curves are the IEEE "
             "Reliability Test System (1979), from pandapower's case24_ieee_rts. Its static generators carry "
             "reactive limits with the signs reversed, so each unit takes those of its size class.",
-            f"Changed: 230 kV lines have {_DERATED_230_KV:.0%} of their rating, so that the north's cheap power "
-            f"is congested. Emergency ratings are {_EMERGENCY:.0%} of normal. 1-2 and 6-10 are cables.",
-            "Synthetic: minimum times, ramps, start costs, reserve rates and prices, initial states, the load "
-            "shape, reserve requirements, the wind farms, bearings, breakers and contingencies.",
+            f"Changed: 230 kV lines have {_DERATED_230_KV:.0%} of their rating, so that the north's cheap "
+            f"power is congested. Emergency ratings are {_EMERGENCY:.0%} of normal. 1-2 and 6-10 are cables.",
+            "Synthetic: minimum times, ramps, start costs, reserve rates and prices, initial states, the "
+            "load shape, reserve requirements, the wind farms, bearings, breakers and contingencies.",
             f"The weather is real, and also drives the wind farms: {STATION}.",
         ],
         units=units,

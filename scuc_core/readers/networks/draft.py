@@ -11,13 +11,22 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from scuc_core.errors import InputError
+from scuc_core.readers.networks.curves import CHORDS, ROUNDING, chords, convex
+from scuc_core.readers.networks.validation import parse_study
 from scuc_core.study import Study
 
 _NO_LIMIT = 1e6  # MW or MVAr from which a limit is a placeholder
 _LEAST_X_PU = 1e-5
 _VOLTAGE_LIMITS_PU = (0.9, 1.1)
-_POLYNOMIAL_POINTS = 21
 _NAMES_SHOWN = 12
+_SMOOTHED = f"Cost points that repeat, or break convexity by less than {ROUNDING:.2%}, are left out"
+_BASIS = (
+    "A bare network is a study of one hour at its own loads, with the DC model, static ratings, no "
+    "switching, no reserve and no contingencies. Voltage set points are left to the optimisation.",
+    "Every unit in service must run, and has no minimum times; clear must_run to let the schedule stop it.",
+    "There is no weather. Overhead lines may reach 100 C, take the catalogue's nearest conductor, and have "
+    "new breakers.",
+)
 
 Row = dict[str, Any]
 
@@ -41,14 +50,14 @@ class Notes:
     """What a reader assumed: each sentence once, with the elements that it applies to."""
 
     def __init__(self) -> None:
-        self._elements: dict[str, list[str]] = defaultdict(list)
+        self._elements: dict[str, dict[str, None]] = defaultdict(dict)
 
     def add(self, sentence: str, *elements: str) -> None:
-        self._elements[sentence].extend(elements)
+        self._elements[sentence].update(dict.fromkeys(elements))
 
     def lines(self) -> list[str]:
         return [
-            f"{text}: {listed(names)}." if names else f"{text}." for text, names in self._elements.items()
+            f"{text}: {listed([*names])}." if names else f"{text}." for text, names in self._elements.items()
         ]
 
 
@@ -131,6 +140,12 @@ class Draft:
         if not in_service:
             self._tables["outages"].append({"unit": unit["name"]})
             self.notes.add("Units out of service are on outage throughout", unit["name"])
+            for (low, high), field in ((mw, "min_mw"), (mvar, "min_mvar")):
+                if low is not None and high is not None and low > high:
+                    unit[field] = high
+                    self.notes.add(
+                        f"Units out of service have {field} lowered to their maximum", unit["name"]
+                    )
         return unit["name"]
 
     def add_storage(self, name: str, bus: str, **fields: Any) -> str:
@@ -146,16 +161,11 @@ class Draft:
         counts = ", ".join(
             f"{len(self._tables[table]):,} {table}" for table in ("branches", "units", "loads")
         )
-        basis = (
-            "A bare network is a study of one hour at its own loads, with every unit in service on, the DC "
-            "model, static ratings, no switching, no reserve and no contingencies. Voltage set points are "
-            "left to the optimisation."
-        )
-        return Study.parse(
+        return parse_study(
             {
                 "name": name,
                 "description": f"A {origin} network: {len(self.buses):,} buses, {counts}.",
-                "notes": [basis, *self.notes.lines()],
+                "notes": [*_BASIS, *self.notes.lines()],
                 "hours": 1,
                 "base_mva": self.base_mva,
                 "buses": list(self.buses.values()),
@@ -185,7 +195,9 @@ class Draft:
         bound = float(f"{max(3 * sum(sizes), 1.0):.2g}")
         for unit, field in open_ended:
             unit[field] = fields[field] * bound
-            self.notes.add(f"Units with no {field} get {unit[field]:g}, which is out of reach", unit["name"])
+            self.notes.add(
+                f"Units with no {field} get {unit[field]:g}, far beyond the network's size", unit["name"]
+            )
 
     def _fill_costs(self) -> None:
         units = self._tables["units"]
@@ -198,24 +210,19 @@ class Draft:
                 self._set_polynomial(unit, np.trim_zeros(np.array(terms, dtype=float), "b"))
             elif not priced:
                 unit["cost_per_mwh"] = 1.0
-            elif "cost_points" not in unit:
+            elif not unit.get("cost_points"):
                 self.notes.add("Units with no cost run for nothing", unit["name"])
+            if points := unit.get("cost_points"):
+                unit["cost_points"] = convex(points, unit["name"])
+                if len(unit["cost_points"]) < len(points):
+                    self.notes.add(_SMOOTHED, unit["name"])
 
     def _set_polynomial(self, unit: Row, terms: np.ndarray) -> None:
         if len(terms) < 3 or (len(terms) == 3 and terms[2] > 0):
             unit.update(zip(("cost_per_hour", "cost_per_mwh", "cost_per_mw2h"), terms.tolist(), strict=False))
-            return
-        mw = np.unique(np.linspace(unit["min_mw"], unit["max_mw"], _POLYNOMIAL_POINTS))
-        with np.errstate(all="ignore"):
-            cost = np.polynomial.polynomial.polyval(mw, terms)
-            slopes = np.diff(cost) / np.diff(mw)
-            if (np.diff(slopes) < -1e-6 * np.maximum(1.0, np.abs(slopes[:-1]))).any():
-                raise InputError(
-                    f"unit '{unit['name']}': its cost curve is not convex between {mw[0]:g} and "
-                    f"{mw[-1]:g} MW; no MW may cost less than the one before it"
-                )
-        unit["cost_points"] = np.column_stack([mw, cost]).tolist()
-        self.notes.add(f"Costs above the second degree become {_POLYNOMIAL_POINTS - 1} chords", unit["name"])
+        else:
+            unit["cost_points"] = chords(terms, unit["min_mw"], unit["max_mw"])
+            self.notes.add(f"Costs that are not convex quadratics become {CHORDS} chords", unit["name"])
 
     def _note_islands(self) -> None:
         row = {name: index for index, name in enumerate(self.buses)}

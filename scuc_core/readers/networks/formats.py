@@ -15,9 +15,11 @@ from scuc_core.readers.networks.pandapower_files import is_pandapower, net_from_
 from scuc_core.readers.networks.pandapower_net import study_from_net
 from scuc_core.readers.networks.pglib_uc import is_pglib_uc, study_from_pglib_uc
 from scuc_core.readers.networks.record import printable
+from scuc_core.readers.networks.validation import parse_study
 from scuc_core.study import Study
 
 _FORMATS = "a study file, MATPOWER .m or .mat, pandapower .json or .xlsx, or PGLib-UC .json"
+_LONGEST_MESSAGE = 1500
 _PICKLE_STARTS = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
 _OLD_EXCEL_START = b"\xd0\xcf\x11\xe0"
 
@@ -27,7 +29,7 @@ def read_study(file: File) -> Study:
     try:
         return _read(file)
     except InputError as error:
-        cause = str(error)
+        cause = printable(str(error), _LONGEST_MESSAGE)
         message = cause if cause.startswith((f"{file.name}:", f"{file.name},")) else f"{file.name}: {cause}"
         raise InputError(message if message.endswith((".", "?")) else f"{message}.") from None
 
@@ -66,10 +68,10 @@ def _read(file: File) -> Study:
 
 def _from_json(data: Any, name: str) -> Study:
     if isinstance(data, dict):
-        if "buses" in data:
+        if "buses" in data or type(data.get("format_version")) is int:
             sizes = {key: len(value) for key, value in data.items() if isinstance(value, list | dict)}
             check_size(buses=sizes.get("buses", 0), elements=sum(sizes.values()))
-            return Study.parse(data)
+            return parse_study(data)
         if is_pandapower(data):
             return study_from_net(net_from_json(data), name)
         if is_pglib_uc(data):

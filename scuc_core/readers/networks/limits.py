@@ -9,6 +9,8 @@ MAX_ELEMENTS = 500_000
 """Rows in all of a file's tables together."""
 MAX_VALUES = 10_000_000
 """Numbers, texts and lists in a file."""
+MAX_ENTRY_VALUES = 50_000
+"""In one row of a study, such as a weather station: a leap year of its four series fits."""
 
 
 def check_size(buses: int = 0, elements: int = 0, values: int = 0) -> None:

@@ -6,6 +6,7 @@ conversion from ohms and kW with which MATPOWER's own distribution cases end.
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Any, NoReturn
 
@@ -22,7 +23,7 @@ _GAP = re.compile(r"[\s;,]*+")
 _ASSIGNMENT = re.compile(
     rf"""(?P<target>[A-Za-z][\w.]*+)[ \t\v]*+=[ \t\v]*+
     (?: \[(?P<matrix>[^\[\]]*+)\] | \{{(?P<cells>(?:{_TEXT}|[^{{}}'"]++)*+)\}} | (?P<text>{_TEXT})
-      | (?P<number>[-+]?[\d.]++(?:[eE][-+]?\d++)?) )
+      | (?P<number>[-+]?[\d.][\w.+\-/()]*+) )
     [ \t\v]*+(?=[;,\n]|$)""",
     re.VERBOSE,
 )
@@ -68,8 +69,8 @@ class _Parser:
             if not _HARMLESS.fullmatch(statement) and not self._convert(re.sub(r"[\s,]", "", statement)):
                 self._refuse(
                     start,
-                    f"{shown(statement)} is not a plain assignment of numbers or text, and MATLAB code is never "
-                    "run. Check its brackets, or write the case out with MATPOWER's savecase",
+                    f"{shown(statement)} is not a plain assignment of numbers or text, and MATLAB code is "
+                    "never run. Check its brackets, or write the case out with MATPOWER's savecase",
                 )
         return self.fields
 
@@ -93,13 +94,17 @@ class _Parser:
             if rows and cells and len(cells) != len(rows[0]):
                 self._refuse(
                     at,
-                    f"this row of {assignment['target']} has {len(cells)} values, but its first has {len(rows[0])}",
+                    f"this row of {assignment['target']} has {len(cells)} values, "
+                    f"but its first has {len(rows[0])}",
                 )
             try:
                 rows += [np.array(cells, dtype=float)] if cells else []
             except ValueError:
-                wrong = next((cell for cell in cells if not _is_number(cell)), cells[0])
-                self._refuse(at, f"{shown(wrong)} in {assignment['target']} is not a number")
+                numbers = [_number(cell) for cell in cells]
+                if None in numbers:
+                    wrong = shown(cells[numbers.index(None)])
+                    self._refuse(at, f"{wrong} in {assignment['target']} is not a number")
+                rows.append(np.array(numbers))
         return np.array(rows) if rows else np.zeros((0, 0))
 
     def _convert(self, statement: str) -> bool:
@@ -154,9 +159,11 @@ def _is_matrix(value: Any, columns: int) -> bool:
     return isinstance(value, np.ndarray) and value.shape[1] >= columns
 
 
-def _is_number(text: str) -> bool:
+def _number(text: str) -> float | None:
+    """A number, or a quotient such as 50/3 or 12/sqrt(3)."""
+    above, slash, below = text.partition("/")
+    root = re.fullmatch(r"sqrt\((.*)\)", below)
     try:
-        float(text)
-    except ValueError:
-        return False
-    return True
+        return float(above) / (math.sqrt(float(root[1])) if root else float(below) if slash else 1.0)
+    except (ValueError, ZeroDivisionError):
+        return None

@@ -16,7 +16,11 @@ from scuc_core.study import Study
 # Each matrix's columns, and how many of them it must have.
 _COLUMNS = {
     "bus": ("bus_i type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin", 13),
-    "gen": ("bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin Pc1 Pc2", 10),
+    "gen": (
+        "bus Pg Qg Qmax Qmin Vg mBase status Pmax Pmin "
+        "Pc1 Pc2 Qc1min Qc1max Qc2min Qc2max ramp_agc ramp_10 ramp_30",
+        10,
+    ),
     "branch": ("fbus tbus r x b rateA rateB rateC ratio angle status angmin angmax", 11),
     "gencost": ("model startup shutdown n", 4),
     "dcline": ("fbus tbus status", 3),
@@ -69,9 +73,11 @@ def _matrix(case: Mapping[str, Any], field: str) -> np.ndarray:
 
 def _rows(case: Mapping[str, Any], table: str) -> Iterator[Record]:
     matrix, (columns, needed) = _matrix(case, table), _COLUMNS[table]
-    if len(matrix) and matrix.shape[1] < needed:
-        raise InputError(f"{table} has {matrix.shape[1]} columns, but needs {needed}: {columns}")
     fields, names = columns.split(), case.get(f"{table}_name")
+    if len(matrix) and matrix.shape[1] < needed:
+        raise InputError(
+            f"{table} has {matrix.shape[1]} columns, but needs {needed}: {', '.join(fields[:needed])}"
+        )
     names = names if isinstance(names, list) and len(names) == len(matrix) else [""] * len(matrix)
     for number, (values, name) in enumerate(zip(matrix[:, : len(fields)].tolist(), names, strict=True), 1):
         yield Record(f"{table} row {number}", dict(zip(fields, values, strict=False), name=name))
@@ -133,7 +139,7 @@ def _add_branches(case: Mapping[str, Any], buses: dict[int, str | None], draft: 
         ratio, shift = row.number("ratio"), row.number("angle")
         same_kv = draft.buses[start]["base_kv"] == draft.buses[end]["base_kv"]
         is_line = same_kv and not shift and (not ratio or (ratio == 1 and not zero_marks_lines))
-        normal, short_term, emergency = (_rating(row, f"rate{letter}") for letter in "ABC")
+        normal, short_term, emergency = (_limit(row, f"rate{letter}") for letter in "ABC")
         emergency = (emergency or short_term) if normal else None
         too_low = bool(normal and emergency and emergency < normal)
         name = draft.add_branch(
@@ -165,9 +171,10 @@ def _add_branches(case: Mapping[str, Any], buses: dict[int, str | None], draft: 
             draft.notes.add("Limits on angle differences are not enforced", name)
 
 
-def _rating(row: Record, field: str) -> float | None:
-    mva = row.optional(field)
-    return mva if mva and mva < 1e12 else None
+def _limit(row: Record, field: str) -> float | None:
+    """None where MATPOWER means no limit."""
+    size = row.optional(field)
+    return size if size and size < 1e12 else None
 
 
 def _add_units(case: Mapping[str, Any], buses: dict[int, str | None], draft: Draft) -> None:
@@ -181,14 +188,20 @@ def _add_units(case: Mapping[str, Any], buses: dict[int, str | None], draft: Dra
             draft.notes.add("Left out, being at an isolated bus", row.place)
             continue
         low, high = row.optional("Pmin"), row.optional("Pmax")
+        ramp_10, ramp_30 = _limit(row, "ramp_10"), _limit(row, "ramp_30")
         name = draft.add_unit(
             row.text("name") or f"G{index + 1}",
             bus,
             (low, high),
             (row.optional("Qmin"), row.optional("Qmax")),
             row.number("status") > 0,
+            reserve_mw_per_min=ramp_10 and ramp_10 / 10,
+            ramp_up_mw=ramp_30 and 2 * ramp_30,
+            ramp_down_mw=ramp_30 and 2 * ramp_30,
             **(_cost(costs[index], case["gencost"][index, 4:]) if costs else {}),
         )
+        if ramp_10 or ramp_30:
+            draft.notes.add("ramp_10 limits reserve, and twice ramp_30 limits the hourly ramp", name)
         if low and low < 0 and high == 0:
             draft.notes.add("Dispatchable loads are units with negative output and a free power factor", name)
         if row.number("Pc1", 0.0) != row.number("Pc2", 0.0):

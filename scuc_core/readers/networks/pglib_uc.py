@@ -7,6 +7,7 @@ from typing import Any
 from scuc_core.readers.networks.draft import Names, Notes
 from scuc_core.readers.networks.limits import check_size
 from scuc_core.readers.networks.record import Record, printable, shown
+from scuc_core.readers.networks.validation import parse_study
 from scuc_core.study import Study
 
 _BUS = "system"
@@ -40,7 +41,7 @@ def study_from_pglib_uc(data: dict[str, Any], name: str) -> Study:
     if top.get("reserves") is None:
         notes.add("The file has no reserves, so none are required")
     thermal, renewable = _generators(top, "thermal_generators"), _generators(top, "renewable_generators")
-    return Study.parse(
+    return parse_study(
         {
             "name": name,
             "description": f"A PGLib-UC instance: {len(thermal):,} units and {len(renewable):,} renewables "

@@ -82,9 +82,9 @@ class Record:
         return printable(str(value)) if isinstance(value, str | Real) else ""
 
 
-def printable(text: str) -> str:
-    """The text on one line, with no control characters, short enough to be a name."""
-    return "".join(letter if letter.isprintable() else " " for letter in text[:150]).strip()
+def printable(text: str, longest: int = 150) -> str:
+    """The text on one line, with no control characters; by default short enough to be a name."""
+    return "".join(letter if letter.isprintable() else " " for letter in text[:longest]).strip()
 
 
 def shown(value: Any) -> str:
