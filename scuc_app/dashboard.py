@@ -27,7 +27,7 @@ def create_dashboard(server: flask.Flask) -> dash.Dash:
     _serve_bootstrap(server)
     app = dash.Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="SCUC Explorer",
         update_title=None,
         use_pages=True,

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import math
-import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from scuc_core.errors import InputError
+
+if TYPE_CHECKING:
+    from scuc_core.readers.tables.numbers import Number
 
 _YES, _NO = {"true", "yes", "y", "1", "on", "x"}, {"false", "no", "n", "0", "off", ""}
 _COMPASS = (
@@ -35,27 +36,17 @@ def text(typed: str) -> str:
 
 
 def number(typed: str) -> float:
-    """With a decimal point or comma, and any grouping that leaves no doubt."""
-    digits = re.sub(r"(?<=\d)[\s'](?=\d{3}\b)", "", typed).replace("\N{MINUS SIGN}", "-").removeprefix("$")
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", digits):
-        readings = digits.replace(",", ""), digits.replace(",", ".")
-        raise InputError(f"'{typed}' could be {readings[0]} or {readings[1]}; type one of those")
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", digits):
-        digits = digits.replace(",", "")
-    elif re.fullmatch(r"[+-]?[1-9]\d{0,2}(\.\d{3})+,\d*", digits):
-        digits = digits.replace(".", "")
-    try:
-        value = float(digits.replace(",", "."))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"'{typed[:40]}' is not a number")
-    return value
+    """With a decimal point or comma. A cell that holds a unit is refused: it may not be the column's."""
+    read = _readings(typed)
+    if read.ambiguous and "," in typed:
+        raise InputError(f"'{typed}' could be {read.point:g} or {read.comma:g}; type one of those")
+    return read.point if read.point is not None else read.comma or 0.0
 
 
 def whole(typed: str) -> int:
     """A count, in which '2,000' can only be two thousand."""
-    value = number(typed.replace(",", "") if re.fullmatch(r"[1-9]\d{0,2},\d{3}", typed) else typed)
+    read = _readings(typed)
+    value = read.point if read.point is not None else read.comma or 0.0
     if not value.is_integer():
         raise InputError(f"'{typed[:40]}' is not a whole number")
     return int(value)
@@ -97,3 +88,14 @@ def shown(value: Any) -> Any:
         return value
     items = [tuple(item.values()) if isinstance(item, dict) else item for item in value]
     return "; ".join(item if isinstance(item, str) else f"{item[0]:.12g}: {item[1]:.12g}" for item in items)
+
+
+def _readings(typed: str) -> Number:
+    from scuc_core.readers.tables.numbers import parse_number
+
+    read = parse_number(typed)
+    if read is None:
+        raise InputError(f"'{typed[:40]}' is not a number")
+    if read.unit:
+        raise InputError(f"leave out '{read.unit}', and give the number in the unit shown")
+    return read

@@ -37,7 +37,7 @@ class PartTable(Table):
     def column(self, field: str, name: str, parse: Any = cells.number, **more: Any) -> Column:
         """A column that takes its help, and whether it may be empty, from the schema."""
         info = self.model.model_fields[field]
-        stated = {"help": (info.description or "").replace("`", ""), "optional": info.default is None}
+        stated: Row = {"help": (info.description or "").replace("`", ""), "optional": info.default is None}
         return Column(field, name, parse, **stated | more)
 
     def choice(self, field: str, name: str, choices: Iterable[Any], **more: Any) -> Column:

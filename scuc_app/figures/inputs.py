@@ -76,10 +76,10 @@ def failure_curves(study: Study, breakers: list[Breaker]) -> go.Figure:
         yaxis_range=[-8, 108],
     )
     for life, breaker in list(lives.items())[:_MOST_NAMED]:
-        operations = np.linspace(0, life, 25)
+        counts = np.linspace(0, life, 25)
         chart.add_scatter(
-            x=operations if shared else 100 * operations / life,
-            y=100 * failure_curve(operations, breaker, settings),
+            x=counts if shared else 100 * counts / life,
+            y=100 * failure_curve(counts, breaker, settings),
             name=f"Rated for {life:,}",
             mode="lines",
             line={"color": style.FAINT, "width": 3},

@@ -42,7 +42,13 @@ def network(study: Study) -> go.Figure:
             text = ", ".join(style.labels(here[:3]))
             anchor = "bottom" if side > 0 else "top"
             chart.add_annotation(
-                x=x[index], y=y[index], text=text, showarrow=False, yshift=18 * side, yanchor=anchor
+                x=x[index],
+                y=y[index],
+                text=text,
+                showarrow=False,
+                bgcolor="white",
+                yshift=18 * side,
+                yanchor=anchor,
             )
     for update, values, margin in ((chart.update_xaxes, x, 0.18), (chart.update_yaxes, y, 0.45)):
         size = np.ptp(values) or 0.5

@@ -86,11 +86,9 @@ def icon_button(id: Any, symbol: str, words: str, **named: Any) -> html.Button:
 def field(name: Any, control: Any, hint: Any = None) -> html.Div:
     """A control with its label and, below it, a hint."""
     caption = html.Span(name, className="field-name")
-    if isinstance(control, dbc.Input | dbc.Select | dbc.Textarea):
-        labelled = html.Label([caption, control])
-    else:
-        labelled = html.Fieldset([html.Legend(caption), control])
-    return html.Div([labelled, hint and html.Div(hint, className="note")], className="field")
+    single = isinstance(control, dbc.Input | dbc.Select | dbc.Textarea)
+    named = html.Label([caption, control]) if single else html.Fieldset([html.Legend(caption), control])
+    return html.Div([named, hint and html.Div(hint, className="note")], className="field")
 
 
 def labelled(name: str, control: Any) -> html.Label:

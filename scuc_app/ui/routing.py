@@ -55,6 +55,6 @@ def guarded(draw: Callable[..., Any], *arguments: Any) -> Any:
 
 def _open(tab: Tab | None) -> Scenario:
     try:
-        return current_workspace().scenario(tab and tab["id"])
+        return current_workspace().scenario(tab["id"] if tab else None)
     except NotFound:  # Another tab deleted it.
         return current_workspace().scenario()
