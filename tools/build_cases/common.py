@@ -56,12 +56,18 @@ def editable(study: Study) -> Data:
 
 
 def set_azimuths(data: Data) -> None:
-    """Give each overhead line its bearing in the diagram, with north upwards."""
+    """Give each overhead line its bearing between its buses' positions, with north upwards."""
     at = {bus["name"]: (bus["x"], bus["y"]) for bus in data["buses"]}
     for branch in data["branches"]:
         if branch.get("kind", "line") == "line":
             (x1, y1), (x2, y2) = at[branch["from_bus"]], at[branch["to_bus"]]
             branch["azimuth_deg"] = round(math.degrees(math.atan2(x2 - x1, y2 - y1))) % 180
+
+
+def clear_positions(data: Data) -> None:
+    """Leave the drawing to the diagram, whose own layout is clearer than pandapower's."""
+    for bus in data["buses"]:
+        bus.update(x=None, y=None)
 
 
 def follow_summer_day(data: Data) -> None:

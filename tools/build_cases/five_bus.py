@@ -14,10 +14,10 @@ _UNITS = {
     "G3": ("5", 0.00190, 0.4716, 8.0419, 0.08716, 35.76, 8, 4),
     "G4": ("5", 0.00190, 0.4916, 8.0419, 0.08816, 35.76, 8, 4),
 }
-_POSITIONS = {"1": (0.0, 1.0), "2": (1.2, 2.0), "3": (2.8, 2.0), "4": (1.2, 0.0), "5": (2.8, 0.0)}
+_POSITIONS = {"1": (0.0, 2.0), "2": (2.0, 2.0), "3": (3.5, 1.0), "4": (2.0, 0.0), "5": (0.0, 0.0)}
 _PEAK_MW = {"2": 280.0, "3": 300.0, "4": 290.0}
 _POWER_FACTOR = 0.95
-_AIR_OFFSET_C = {"1-2": 0.0, "1-4": 0.0, "2-3": 3.0, "2-4": -5.0, "3-5": 3.0, "4-5": -5.0}
+_AIR_OFFSET_C = {"1-2": 0.0, "1-5": 0.0, "2-3": 3.0, "2-4": -5.0, "3-4": 3.0, "4-5": -5.0}
 # The paper gives the diameter and the emissivity; the rest lies between the catalogue's Rook and Drake.
 _CONDUCTOR = {
     "name": "ACSR 26.1 mm",
@@ -58,7 +58,7 @@ def build() -> Study:
         "units": [_unit(name) for name in _UNITS],
         "weather": [weather("main", 6, 27)],
         "conductors": [_CONDUCTOR],
-        "breakers": [{"branch": name, "switchable": True, "repair_cost": 20.0} for name in ("2-4", "3-5")],
+        "breakers": [{"branch": name, "switchable": True, "repair_cost": 20.0} for name in ("2-3", "2-4")],
         "contingencies": losses(["1-2"], ["G2"]),
         # Energy here costs about a fiftieth of the usual, so the other prices are a fiftieth of the defaults.
         "settings": {"network": "ac", "rating": "thermal", "voll": 200.0, "operation_cost": 1.0},
