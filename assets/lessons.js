@@ -5,5 +5,6 @@ window.dash_clientside.lessons = {
     const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
     document.getElementById("lesson-explanation")?.scrollIntoView({ behavior: calm ? "auto" : "smooth" });
     if (hour) window.scuc.setHour(hour);
+    return true;
   },
 };

@@ -109,7 +109,8 @@
       const name = `<b>${label[b]}</b>`, flow = figures(Math.abs(state.flow[b]), " MW");
       if (!state.closed[b]) return [`${name} ${b === state.tripped ? "tripped" : "open"}`];
       if (!view.roomy) return [`${name} ${figure(b) || ""}`, minutes(b)];
-      return view.font > 11 ? [name, [flow, figure(b)].filter(Boolean).join(" · "), minutes(b)] : [`${name} ${figure(b) || ""}`, flow, minutes(b)];
+      if (view.font > 11) return [!data.branches.obvious[b] && name, [flow, figure(b)].filter(Boolean).join(" · "), minutes(b)];
+      return [`${data.branches.obvious[b] ? "" : name} ${figure(b) || ""}`.trim(), flow, minutes(b)];
     };
     const urgent = (b) => b === chosen || Boolean(minutes(b)) || b === state.tripped;
     const notable = (b) => !state.closed[b] || state.loading[b] > 0.98;
@@ -166,7 +167,7 @@
     ].filter(Boolean).join("<br>");
     const short = buses.name.every((name) => name.length <= 3);
     const note = (bus) => [
-      !short && view.pixels > 45 && `<b>${buses.label[bus]}</b>`, roomy && painted && value(bus),
+      !short && view.pixels > 45 && `<span style="color:${INK}"><b>${buses.label[bus]}</b></span>`, roomy && painted && value(bus),
       roomy && state.load[bus] > 0 && `load ${figures(state.load[bus], " MW")}`, roomy && unserved(bus) > 0 && `<b>${figures(unserved(bus), " MW")} lost</b>`,
     ];
     const traces = [
@@ -208,7 +209,7 @@
       const [x, y] = screen(place);
       return { x, y, w: half, h: half, weight };
     });
-    const wanted = parts.flatMap((part) => part.captions).filter(({ lines, options }) => lines.some(Boolean) && inView(options[0][0]));
+    const wanted = (view.small ? [...parts].reverse() : parts).flatMap((part) => part.captions).filter(({ lines, options }) => lines.some(Boolean) && inView(options[0][0]));
     return wanted.slice(0, MOST_CAPTIONS).flatMap(({ lines, needed, colour, gap, options }) => {
       const text = lines.filter(Boolean);
       const letters = Math.max(...text.map((line) => line.replace(/<[^>]*>/g, "").replace(/&[^;]*;/g, "_").length));

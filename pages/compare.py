@@ -176,13 +176,14 @@ def _evidence(comparison: Comparison, may_keep: bool) -> Any:
         ui.button(label, {"compare-open": number}, "box-arrow-up-right", size="sm")
         for number, label in enumerate(comparison.results)
     ]
+    summaries = [
+        ui.card("Cost by component", panels.figure_table(tables.costs(comparison)), id="compare-costs"),
+        ui.card("Outcomes", panels.figure_table(tables.outcomes(comparison)), id="compare-outcomes"),
+    ]
     page = ui.page(
         _savings(comparison) if len(solved) > 1 else None,
-        ui.columns(
-            ui.card("Cost by component", panels.figure_table(tables.costs(comparison)), id="compare-costs"),
-            ui.card("Outcomes", panels.figure_table(tables.outcomes(comparison)), id="compare-outcomes"),
-        ),
-        _pair_controls(list(comparison.results)) if comparison.steps else None,
+        ui.columns(*summaries) if len(comparison.results) < 3 else ui.page(*summaries),
+        _pair_controls(comparison) if comparison.steps else None,
         DIAGRAM.layout(networked) if networked else None,
         ui.card("Open a variant", ui.toolbar(keep), note="It joins the scenario's saved runs.")
         if may_keep
@@ -208,7 +209,16 @@ def _savings(comparison: Comparison) -> Any:
     )
 
 
-def _pair_controls(labels: list[str]) -> Any:
+def _pair_controls(comparison: Comparison) -> Any:
+    labels = list(comparison.results)
+    names = dict.fromkeys(branch.name for r in comparison.results.values() for branch in r.study.branches)
+    lines = [
+        {"value": "", "label": "The most stressed"},
+        *({"value": n, "label": f"Line {n}"} for n in names),
+    ]
+    line = html.Div(
+        ui.labelled("Line", dbc.Select(lines, "", id="compare-line", size="sm")), id="compare-line-box"
+    )
     options = [{"value": str(number), "label": label} for number, label in enumerate(labels)]
     pair = [
         ui.labelled("First variant", dbc.Select(options, "0", id="compare-first", size="sm")),
@@ -219,7 +229,7 @@ def _pair_controls(labels: list[str]) -> Any:
     ]
     quantities = ui.choice("compare-quantity", {key: entry.title for key, entry in paired.QUANTITIES.items()})
     views = ui.choice("compare-view", {"both": "Side by side", "difference": "Difference"})
-    toggles = [panels.named_group("Quantity", quantities), panels.named_group("View", views)]
+    toggles = [panels.named_group("Quantity", quantities), panels.named_group("View", views), line]
     return ui.page(
         ui.card(
             "Hour by hour",
@@ -234,24 +244,26 @@ def _pair_controls(labels: list[str]) -> Any:
 @callback(
     Output("compare-pair", "children"),
     Output("compare-inputs", "children"),
+    Output("compare-line-box", "hidden"),
     Input("compare-first", "value"),
     Input("compare-second", "value"),
     Input("compare-quantity", "value"),
     Input("compare-view", "value"),
+    Input("compare-line", "value"),
     SOURCE,
 )
-def _draw_pair(first: str, second: str, quantity: str, view: str, source: Source) -> tuple:
+def _draw_pair(first: str, second: str, quantity: str, view: str, line: str, source: Source) -> tuple:
     comparison = _shown(source)
     before, after = (list(comparison.results)[int(number)] for number in (first, second))
     pair = {label: comparison.results[label] for label in (before, after)}
     if before == after or not all(result.schedule for result in pair.values()):
         charts: Any = ui.empty("Nothing to set side by side", "Choose two variants that have a schedule.")
     elif view == "both":
-        charts = panels.side_by_side(pair, quantity)
+        charts = panels.side_by_side(pair, quantity, line)
     else:
         title, figure = (
             paired.QUANTITIES[quantity].title,
-            paired.difference(pair[before], pair[after], quantity),
+            paired.difference(pair[before], pair[after], quantity, line),
         )
         charts = ui.chart(f"{title}: “{after}” less “{before}”", figure, id="compare-difference")
     head, rows = tables.inputs(comparison, before, after)
@@ -259,7 +271,8 @@ def _draw_pair(first: str, second: str, quantity: str, view: str, source: Source
         len(rows) > _MOST_INPUTS_SHOWN
     )
     listed = ui.table(head, rows[:_MOST_INPUTS_SHOWN]) if rows else html.P("None: their inputs are the same.")
-    return charts, ui.card("Inputs that differ", html.Div(listed, className="tall-table"), note=more or None)
+    inputs = ui.card("Inputs that differ", html.Div(listed, className="tall-table"), note=more or None)
+    return charts, inputs, not paired.QUANTITIES[quantity].limit
 
 
 @callback(Input({"compare-open": ALL}, "n_clicks"), SOURCE, ui.TAB, prevent_initial_call=True)

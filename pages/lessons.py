@@ -195,6 +195,7 @@ def _explanation(lesson: Lesson, job: Job, predicted: int, comparison: Compariso
         *(ui.notice(f"“{label}” has not passed the independent check.", "error") for label in unverified),
         *(html.P(paragraph, className="prose") for paragraph in job.outputs["paragraphs"]),
         dcc.Store("lesson-hour", data=lesson.hour),
+        dcc.Store("lesson-revealed"),
         id="lesson-explanation",
     )
 
@@ -211,7 +212,8 @@ def _evidence(lesson: Lesson, job: Job, comparison: Comparison) -> list[Any]:
         blocks.append(ui.chart(title, figure, id="lesson-trip", height=280))
     for chart in dict.fromkeys(lesson.charts):
         if chart == "network":
-            blocks.append(html.Div(DIAGRAM.layout(results), **ui.attributes(data_hours=lesson.study.hours)))
+            diagram = DIAGRAM.layout(results, "price" if "price" in lesson.charts else "loading")
+            blocks.append(html.Div(diagram, **ui.attributes(data_hours=lesson.study.hours)))
         else:
             blocks.append(panels.side_by_side(results, chart, lesson.line))
     return blocks
@@ -231,4 +233,6 @@ def _onwards(name: str, runs: dict[str, Job]) -> Any:
     return ui.card("Go further", ui.toolbar(buttons), note=note)
 
 
-clientside_callback(ClientsideFunction("lessons", "reveal"), Input("lesson-hour", "data"))
+clientside_callback(
+    ClientsideFunction("lessons", "reveal"), Output("lesson-revealed", "data"), Input("lesson-hour", "data")
+)

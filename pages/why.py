@@ -90,8 +90,8 @@ def _values(result: Result, values: pd.DataFrame) -> list[Any]:
     gain = ui.tip(
         "Dynamic less static rating", "In the hours when the limit binds, weighted by what they are worth."
     )
-    head = ["Line", "Per ampere", "Per MVA", "Hours at its limit", "Dearest hour", gain]
-    note = "These hold for a small change, with the same units running and the same lines closed."
+    head = ["Line", "Per ampere", "Per MVA", "Hours it binds", "Dearest hour", gain]
+    note = "For a small change, with the same units and topology. A limit may bind only after a contingency."
     if len(binding) > len(shown):
         note += f" The first {len(shown)} of {len(binding)} are shown; the chart's data has them all."
     height = bars.layout.height

@@ -39,6 +39,7 @@ def diagram_data(result: Result) -> dict[str, Any]:
         "branches": {
             **_names(study.branches),
             "ends": ends,
+            "obvious": [len(b.name) > 7 and b.name == f"{b.from_bus}-{b.to_bus}" for b in study.branches],
             "bend": bends(ends),
             "limit_c": plain(result.branches["temperature_limit_c"][: len(ends)], 1),
         },
@@ -100,7 +101,7 @@ def bends(ends: list[tuple[int, int]]) -> list[float]:
     total, seen, bends = Counter(map(frozenset, ends)), Counter[frozenset](), []
     for pair in ends:
         route = frozenset(pair)
-        bends.append((seen[route] - (total[route] - 1) / 2) * (1 if pair[0] < pair[1] else -1))
+        bends.append((seen[route] - (total[route] - 1) / 2) * (-1 if pair[0] < pair[1] else 1))
         seen[route] += 1
     return bends
 

@@ -74,8 +74,10 @@ def side_by_side(results: Sequence[Result], name: str, line: str | None = None) 
     for frame, limit in zip(frames, limits, strict=True):
         chart = _draw(frame, quantity, results, difference=False)
         if limit is not None and shown:
-            words = f"{'Rating' if name == 'current' else 'Limit'} of {style.label(shown[0])}"
-            look = {"color": style.RED, "dash": "dash", "width": 2, "shape": "hvh"}
+            words = ("Rating" if name == "current" else "Limit") + f" of {style.label(shown[0])}" * (
+                len(shown) > 1
+            )
+            look = {"color": style.INK, "dash": "dash", "width": 1.5, "shape": "hvh"}
             chart.add_scatter(
                 x=list(limit.index), y=limit[shown[0]].tolist(), name=words, mode="lines", line=look
             )
@@ -113,7 +115,9 @@ def _chosen(results: Sequence[Result], quantity: Quantity, line: str | None) -> 
         rank = spread + 0.5 * (stacked.min() < stacked.max())
         rank = rank[stacked.min() == 0] if quantity.column == "closed" else rank
     elif quantity.column == "current_a":
-        rank = pd.concat([_by_hour(result, quantity, "loading") for result in results]).clip(upper=1).mean()
+        rank = pd.concat([_by_hour(result, quantity, "loading").mean() for result in results], axis=1).max(
+            axis=1
+        )
         rank = rank.reindex(stacked.columns).fillna(0.0)
     else:
         rank = spread + 1e-3 * stacked.mean() if quantity.look == "stack" else stacked.max()
@@ -169,8 +173,9 @@ def _draw(frame: pd.DataFrame, quantity: Quantity, results: Sequence[Result], di
 def _states(chart: go.Figure, frame: pd.DataFrame, quantity: Quantity, difference: bool) -> go.Figure:
     """A cell per element and hour. The legend is made of empty traces, since a heat map has none."""
     off, on = quantity.states
-    resting = style.ORANGE if quantity.column == "closed" else style.RULE
-    key = {0: (off, resting), 1: (on, style.BLUE)}
+    key = {0: (off, style.RULE), 1: (on, style.BLUE)}
+    if quantity.column == "closed":
+        key = {0: (off, style.RED), 1: (on, "#d5e4ef")}
     if difference:
         key = {-1: (f"now {off}", style.ORANGE), 0: ("the same", style.RULE), 1: (f"now {on}", style.BLUE)}
     chart.add_heatmap(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import plotly.graph_objects as go
 
 from scuc_app.figures import style
+from scuc_app.ui.words import money
 
 if TYPE_CHECKING:
     from scuc_core.experiments.comparison import Comparison
@@ -80,6 +81,10 @@ def intervals(comparison: Comparison) -> go.Figure:
         hovertext=[style.label(saving.sentence(*pair)) for pair, saving in steps],
         hoverinfo="text",
     )
+    for row, saving in enumerate(found):
+        text = style.label(money(saving.amount))
+        end = max(saving.amount, saving.high or 0.0, 0.0)
+        chart.add_annotation(x=end, y=row, text=f"<b>{text}</b>", showarrow=False, xanchor="left", xshift=6)
     rows = [[*pair, saving.amount, saving.low, saving.high] for pair, saving in steps]
     table = {"columns": ["Before", "After", "Saving ($)", "At least ($)", "At most ($)"], "data": rows}
     chart.update_xaxes(showgrid=True, zeroline=True, zerolinecolor=style.MUTED)

@@ -35,7 +35,7 @@ class Diagram:
             *more,
         )
 
-    def layout(self, results: Mapping[str, Result]) -> Any:
+    def layout(self, results: Mapping[str, Result], colour: str = "loading") -> Any:
         """The diagram of one result, or of several with a toggle between them."""
         runs = list(results.values())
         buses = max(len(run.study.buses) for run in runs)
@@ -45,7 +45,8 @@ class Diagram:
             ("voltage", "Voltage", all(run.study.settings.network == "ac" for run in runs)),
             ("price", "Price", all(run.prices for run in runs)),
         )
-        colours = ui.choice(f"{self._name}-colour", {key: words for key, words, known in offered if known})
+        options = {key: words for key, words, known in offered if known}
+        colours = ui.choice(f"{self._name}-colour", options, colour if colour in options else None)
         toggle = ui.choice(f"{self._name}-run", {str(number): label for number, label in enumerate(results)})
         large = buses > SMALL_NETWORK
         note = "Arrows grow with the flow. Squares are buses; circles are units, crossed when stopped."

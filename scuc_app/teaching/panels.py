@@ -15,6 +15,12 @@ from scuc_app.workspace import Job, current_workspace
 if TYPE_CHECKING:
     from scuc_core.results.result import Result
 
+_TERMS = {name: name for name in ("Reserve", "EENS", "Objective", "Bound", "Curtailment", "Shedding")} | {
+    "Shedding after a contingency": "contingency",
+    "Breaker operations": "operation",
+    "Highest failure probability": "failure probability",
+}
+
 
 def named_group(name: str, control: Any) -> html.Div:
     """Joined buttons with a name for screen readers."""
@@ -23,7 +29,9 @@ def named_group(name: str, control: Any) -> html.Div:
 
 def figure_table(table: Table) -> Any:
     """A table whose first column names its rows."""
-    return ui.table(table.head, table.rows, numeric=range(1, len(table.head)))
+    rows = [[ui.term(name, _TERMS[name]) if name in _TERMS else name, *cells] for name, *cells in table.rows]
+    rows = [list(map(html.Strong, row)) if row[0] == "Total cost" else row for row in rows]
+    return html.Div(ui.table(table.head, rows, numeric=range(1, len(table.head))), className="figure-table")
 
 
 def side_by_side(results: Mapping[str, Result], quantity: str, line: str | None = None) -> Any:

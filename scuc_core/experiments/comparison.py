@@ -115,12 +115,20 @@ class Comparison:
         saving = self.saving(*self.steps[-1]) if self.steps else None
         found = []
         if saving and saving.clear:
-            found.append(f"The saving that the solver's bounds allow is {saving.interval}.")
+            exact = saving.interval.startswith("exactly")
+            found.append(
+                "The solver's bounds leave no doubt."
+                if exact
+                else f"The saving that the solver's bounds allow is {saving.interval}."
+            )
         if saving and abs(saving.total_cost - saving.amount) >= 0.5:
             found.append(
                 f"Total cost, which takes the final schedules on the true cost curves and counts breaker "
                 f"wear, {'falls' if saving.total_cost > 0 else 'rises'} by {dollars(abs(saving.total_cost))}."
             )
+        studies = [r.study for r in self.results.values() if r.study.settings.switching != "off"]
+        if studies and not any(breaker.switchable for study in studies for breaker in study.breakers):
+            found.append("No line is allowed to switch.")
         solved = [result.summary for result in self.results.values() if result.schedule]
         if solved and all(summary["hours_above_limit"] == 0 for summary in solved):
             found.append("No conductor passes its temperature limit.")
@@ -129,15 +137,16 @@ class Comparison:
     @cached_property
     def warnings(self) -> list[str]:
         """Why a result's cost should not be taken at face value."""
-        found = []
+        failed = [
+            f"“{label}”" for label, r in self.results.items() if r.schedule and not r.summary["verified"]
+        ]
+        found = [f"The independent check is not passed by {', '.join(failed)}."] if failed else []
         for label, result in self.results.items():
             summary = result.summary
             if result.schedule is None:
                 why = f" {result.messages[0].text}" if result.messages else ""
                 found.append(f"“{label}” has no schedule.{why}")
                 continue
-            if not summary["verified"]:
-                found.append(f"“{label}” has not passed the independent check.")
             if hours := summary["hours_above_limit"]:
                 found.append(
                     f"“{label}” overheats a conductor in {hours} hour{'s' * (hours != 1)}; "

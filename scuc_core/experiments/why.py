@@ -20,6 +20,7 @@ _ACTION_COLUMNS = (
 )
 _VALUE_COLUMNS = "branch value_per_a value_per_mva binding_hours peak_hour weather_gain_a"
 _SECONDS = 60.0  # for each solve that commits units afresh
+_SLIGHT = 0.05  # of the dearest hour: under `thermal`, the hour before a limit binds has a trace of value
 _NO_VALUE = 1e-6  # dollars per MVA and hour
 
 
@@ -89,8 +90,9 @@ def _any_units(result: Result, closed: np.ndarray, stop: Callable[[], bool] | No
 def line_values(result: Result) -> pd.DataFrame:
     """A row per branch, the most valuable first: the dollars that one more ampere, all day, would save.
 
-    The values are marginal, with commitment and topology fixed. `weather_gain_a` is the dynamic rating
-    less the static one, averaged over the hours in which the limit binds and weighted by their value.
+    The values are marginal, with commitment and topology fixed. `binding_hours` counts the hours that are
+    worth over a twentieth of the dearest, `peak_hour`. `weather_gain_a` is the dynamic rating less the
+    static one, averaged over the hours and weighted by their value.
     Without a voltage level a branch has only `value_per_mva`, and the whole table is ranked by that.
     """
     if result.schedule is None or result.prices is None:
@@ -106,7 +108,7 @@ def line_values(result: Result) -> pd.DataFrame:
         [branch.name for branch in result.study.branches],
         per_mva / lines.amps_per_mva,
         per_mva,
-        (value > 0).sum(axis=1),
+        (value > _SLIGHT * value.max(axis=1, keepdims=True)).sum(axis=1),
         np.where(per_mva > 0, value.argmax(axis=1) + 1, np.nan),
         gain_mva * lines.amps_per_mva,
     )

@@ -3,8 +3,16 @@
 from functools import cache
 
 import scuc_core
+from scuc_core.experiments import load_lessons
 from scuc_core.experiments.lessons.files import BUNDLED
 from scuc_core.readers.tables import with_hours
+
+LESSONS, PROBLEMS = load_lessons()
+
+
+@cache
+def answer(name):
+    return LESSONS[name].run()
 
 
 def lesson_study(name, **settings):

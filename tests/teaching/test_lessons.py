@@ -2,7 +2,6 @@
 
 import math
 import shutil
-from functools import cache
 
 import pytest
 
@@ -10,8 +9,8 @@ from scuc_core import InputError
 from scuc_core.experiments import load_lessons, step_response
 from scuc_core.experiments.lessons import load_lesson
 from scuc_core.experiments.lessons.files import BUNDLED
+from tests.teaching.studies import LESSONS, PROBLEMS, answer
 
-LESSONS, PROBLEMS = load_lessons()
 AFTERNOON = {"current_a": 0, "air_temperature_c": 35, "irradiance_w_m2": 900, "wind_speed_m_s": 0.5}
 RIGHT = {
     "why-units-commit": "Keeps it running",
@@ -32,11 +31,6 @@ figures.cost = "day.total_cost"
 choices = [{ text = "Yes", when = "cost > 1e9" }, { text = "No" }]
 explanation = [{ text = "It costs {cost:$}." }, { text = "Never shown.", when = "cost < 0" }]
 """
-
-
-@cache
-def answer(name):
-    return LESSONS[name].run()
 
 
 @pytest.fixture

@@ -7,17 +7,16 @@ import pytest
 from playwright.sync_api import expect
 
 import scuc_core
-from scuc_core.experiments import load_lessons, step_response, trip
+from scuc_core.experiments import step_response, trip
 from tests.dashboard.browsing import download, panel, solve, traces, visit
-from tests.teaching.studies import lesson_study, windy_triangle
-
-LESSONS, _ = load_lessons()
+from tests.teaching.studies import LESSONS, answer, lesson_study, windy_triangle
 
 
 def open_solved(page, open_study, study, path):
     open_study(page, study)
     page.goto(path)
     solve(page)
+    expect(page.get_by_text(re.compile("^Verified"))).to_be_visible()
 
 
 def csv_of(page, graph):
@@ -58,7 +57,7 @@ def test_the_ladder_its_difference_view_report_and_saved_runs(page, open_study, 
 
     page.select_option("#compare-second", label="Static with switching")
     page.get_by_text("Difference", exact=True).click()
-    expect(page.locator("#compare-pair h2")).to_have_text("Dispatch: “Static with switching” less “Static”")
+    expect(page.locator("#compare-pair h2")).to_have_text(["Dispatch: “Static with switching” less “Static”"])
     assert traces(page, "compare-difference")["Gas"] == pytest.approx([0] * 15 + [-10] * 5 + [0] * 4)
     for quantity in ("Commitment", "Switching", "Current", "Temperature", "Price"):
         page.locator("#compare-quantity").get_by_text(quantity).click()
@@ -98,7 +97,7 @@ def test_a_comparison_that_cannot_run_says_why(page, open_study):
 def test_inspect_a_line_and_trip_it(page, open_study):
     study = lesson_study("two-lines", security="none")
     open_solved(page, open_study, study, "/network")
-    expect(page.locator("#network-caption")).to_contain_text("Hour 1.")
+    expect(page.locator("#network-diagram")).to_contain_text("115 MW")
     click_line(page, 1)
     expect(page.locator("#network-charts")).to_contain_text("Current in South")
     assert list(traces(page, "network-current")) == ["Current", "Static rating", "Dynamic rating"]
@@ -159,22 +158,23 @@ def test_every_lesson_on_a_phone(new_page):
     page = new_page(width=390, height=800)
     page.goto("/lessons")
     page.locator(".lesson-tile").first.click()
-    for number, lesson in enumerate(LESSONS.values(), 1):
-        answer = lesson.run()
+    for number, (name, lesson) in enumerate(LESSONS.items(), 1):
+        found = answer(name)
         expect(page.locator(".answer")).to_have_text(lesson.title)
         expect(page.locator("#lesson-start")).to_be_disabled()
         page.get_by_label(lesson.choices[1].text).check()
         page.click("#lesson-start")
-        expect(page.locator("#lesson-explanation .prose")).to_have_text(list(answer.paragraphs))
-        verdict = "You predicted it" if answer.right == 1 else "Not what you predicted"
+        expect(page.locator("#lesson-explanation .prose")).to_have_text(list(found.paragraphs))
+        verdict = "You predicted it" if found.right == 1 else "Not what you predicted"
         expect(page.locator("#lesson-explanation")).to_contain_text(verdict)
         expect(page.locator("#scenario-name")).to_have_text(f"Lesson: {lesson.title}")
         expect(page.locator("#scenario-status")).to_have_text("Results up to date")
         expect(page.locator("#lesson-answer .dash-graph:not(:has(.main-svg))")).to_have_count(0)
+        expect(page.locator("#hour-name")).to_have_text(f"Hour {lesson.hour}")
         assert fits_the_screen(page)
         if number < len(LESSONS):
-            page.get_by_role("link", name="Next lesson").click()
-    page.locator("#lesson-answer").get_by_role("link", name="Compare").click()
+            page.get_by_text("Next lesson").click()
+    page.locator("#lesson-answer").get_by_text("Compare", exact=True).click()
     expect(page.locator("#compare-inputs")).to_contain_text("breakers: B-C: operations")
     assert fits_the_screen(page)
 
