@@ -37,7 +37,7 @@ _STEPS = {
 _EXACT = "Our linear step is exact, so one step serves for each hour."
 _WIDER = "The heat balance allows every schedule that the steady-state rating does."
 _STEADY = "A conductor that starts below its limit cannot pass it at or below its steady-state rating."
-_DC = "`five-bus` with line 1-4 out, since no limit binds otherwise; DC, without repair"
+_DC = "`five-bus` with line 1-5 out, so that 1-2 is heavily loaded; DC, without repair"
 _REASON = "The paper shows its network, load and weather only as drawings, so ours stand in."
 _MEASURES: tuple[tuple[str, str, Reading, str], ...] = (
     ("Cost", "$", summary("objective"), ""),
@@ -53,7 +53,7 @@ def _dc() -> Study:
     """
     return (
         scuc_core.load("five-bus")
-        .replace(outages=[{"branch": "1-4"}])
+        .replace(outages=[{"branch": "1-5"}])
         .with_settings(
             network="dc",
             rating="thermal",
