@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from scuc_core.results.result import Result
 
 _NONE = "none"
-_PLANS = {"blind": "The cheapest that ignores the network", "solved": "The scenario's solved schedule"}
+_PLANS = {"blind": "Ignoring the network", "solved": "As solved in Results"}
 
 
 def _report(job: Job) -> list[Any]:
@@ -101,12 +101,11 @@ def layout(scenario: Scenario, query: ui.Query) -> Any:
     elements = {
         **{f"unit {source.name}": f"Unit {source.name}" for source in study.sources},
         **{f"branch {branch.name}": f"Line {branch.name}" for branch in study.branches if branch.in_service},
-        _NONE: "None but the scenario's own",
+        _NONE: "None",
     }
     outage: dict[str, Any] = next(iter(last.get("outages", ())), {})
     named = next((f"{kind} {outage[kind]}" for kind in ("unit", "branch") if outage.get(kind)), _NONE)
-    usual = f"unit {study.units[1].name}" if study.units[1:] else _NONE
-    plans = _PLANS | ({"blind": "The plan in the scenario's file"} if study.plans else {})
+    plans = _PLANS | ({"blind": "The scenario's own plan"} if study.plans else {})
     files = [last["file"]] if last.get("plan") == form.UPLOADED else []
     weight = last.get("operation_cost", study.settings.operation_cost)
     keep = "Start and stop no unit that the plan does not"
@@ -114,7 +113,7 @@ def layout(scenario: Scenario, query: ui.Query) -> Any:
         scenario,
         ui.fields(
             form.source("Planned schedule", "congestion-plan", plans, last.get("plan"), files),
-            ui.field(ui.term("Outage"), form.select("congestion-outage", elements, named if last else usual)),
+            ui.field(ui.term("Outage"), form.select("congestion-outage", elements, named)),
             form.box("From hour", "congestion-first", outage.get("first_hour", 1)),
             form.box("To hour", "congestion-last", outage.get("last_hour"), None, "The end"),
             form.box("Price of an operation ($)", "congestion-weight", weight, "The paper's X."),

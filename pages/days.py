@@ -48,9 +48,7 @@ _page = ExperimentPage(
 
 @ui.register("/days", "Consecutive days", "Experiments", 3, "calendar-week")
 def layout(scenario: Scenario, query: ui.Query) -> Any:
-    return _page.layout(
-        scenario, ui.fields(*form.weather_fields("days", _WEATHER, _page.last_params(scenario), 7))
-    )
+    return _page.layout(scenario, form.weather_fields("days", _WEATHER, _page.last_params(scenario), 7))
 
 
 @_page.on_run(*form.weather_state("days"))

@@ -13,6 +13,8 @@ from scuc_app.experiments.page import ExperimentPage
 from scuc_app.figures import sweeps
 from scuc_app.workspace import Job, Scenario
 
+_WEATHER = {"typical": "A typical year, Greensboro"}
+
 
 def _report(job: Job) -> list[Any]:
     table, hours = job.outputs["table"], job.outputs["unsafe_hours"]
@@ -64,11 +66,8 @@ _page = ExperimentPage(
 @ui.register("/season", "Season", "Experiments", 2, "calendar3")
 def layout(scenario: Scenario, query: ui.Query) -> Any:
     last = _page.last_params(scenario)
-    weather, first, days, read = form.weather_fields(
-        "season", {"typical": "A typical year, Greensboro"}, last, 26
-    )
     every = form.box("One day in", "season-every", last.get("every", 14), "1 takes every day.")
-    return _page.layout(scenario, ui.fields(weather, first, days, every, read))
+    return _page.layout(scenario, form.weather_fields("season", _WEATHER, last, 26, every))
 
 
 @_page.on_run(State("season-every", "value"), *form.weather_state("season"))

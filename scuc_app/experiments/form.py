@@ -79,14 +79,18 @@ def chosen_files(name: str, choice: str, files: list[str]) -> list[str]:
     return files if choice == UPLOADED else []
 
 
-def weather_fields(kind: str, options: Mapping[str, str], last: Mapping[str, Any], days: int) -> list[Any]:
-    """Which days of which weather."""
-    return [
+def weather_fields(
+    kind: str, options: Mapping[str, str], last: Mapping[str, Any], days: int, *more: Any
+) -> Any:
+    """Which days of which weather, with `more` fields beside them."""
+    chosen = ui.fields(
         source("Weather", f"{kind}-weather", options, last.get("weather"), last.get("files", [])),
         box("First day", f"{kind}-first", last.get("first"), "Empty: the file's first.", "YYYY-MM-DD"),
         box("Days", f"{kind}-count", last.get("days", days), "At most this many."),
-        box("Reading options", f"{kind}-read", last.get("read"), "For a file, such as date_order=dmy."),
-    ]
+        *more,
+    )
+    read = box("Reading options", f"{kind}-read", last.get("read"), "As for --read, such as date_order=dmy.")
+    return ui.page(chosen, ui.details("If a file is misread", ui.fields(read), open=bool(last.get("read"))))
 
 
 def weather_state(kind: str) -> tuple[State, ...]:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, ctx, dcc, html
+from dash import Input, Output, State, callback, ctx, dcc, html, set_props
 
 from scuc_app import ui
 from scuc_app.workspace import Job, Scenario, current_workspace
@@ -16,6 +16,7 @@ from scuc_core.errors import InputError
 from scuc_core.study import Study
 
 _MOST_ROWS_SHOWN = 2000
+_UNITS = {"_mwh": "MWh", "_mw": "MW", "_c": "°C", "_m_s": "m/s"}
 
 
 class ExperimentPage:
@@ -81,6 +82,7 @@ class ExperimentPage:
                 for other in earlier:
                     if other.active and other.id != job.id:
                         workspace.stop(other.id)
+                set_props("alerts", {"children": None})  # a complaint about the form is now out of date
                 return job.id
 
             clicked = Input(f"{self._kind}-run", "n_clicks")
@@ -155,7 +157,9 @@ def job_of(shown: str) -> Job:
 
 
 def _title(name: str) -> str:
-    return "Main table" if name == "table" else name.replace("_", " ").capitalize()
+    unit = next((suffix for suffix in _UNITS if name.endswith(suffix)), "")
+    words = name.removesuffix(unit).replace("_", " ").capitalize().replace("Eens", "EENS")
+    return "Main table" if name == "table" else f"{words} ({_UNITS[unit]})" if unit else words
 
 
 def _table(job: Job, name: str) -> list[Any]:
@@ -167,8 +171,13 @@ def _table(job: Job, name: str) -> list[Any]:
         return [html.P("This table has no rows.", className="note")]
     filled = shown.loc[:, (shown.notna() & shown.ne("")).any()]
     filled = filled.astype(dict.fromkeys(filled.select_dtypes(bool), str))
+    grid = ui.data_table(filled.round(6), {column: _title(column) for column in filled})
+    for column in grid.columnDefs:  # type: ignore[attr-defined]
+        if filled[name := column["field"]].dtype.kind not in "iuf":
+            longest = int(filled[name].astype(str).str.len().max())
+            column |= {"minWidth": min(max(96, 28 + 8 * longest), 480), "tooltipField": name}
     rest = f"The first {len(shown):,} of {len(table):,} rows. The downloads have them all."
     return [
-        ui.data_table(filled, {column: column.replace("_", " ") for column in filled}),
+        grid,
         html.P(rest, className="note") if len(shown) < len(table) else None,
     ]

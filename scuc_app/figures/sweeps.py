@@ -53,6 +53,7 @@ def curves(table: pd.DataFrame, inputs: list[str], measure: str) -> go.Figure:
 def heat_map(table: pd.DataFrame, inputs: list[str], measure: str) -> go.Figure:
     """A measure over two inputs."""
     grid = table.pivot(index=inputs[1], columns=inputs[0], values=measure).round(4)
+    digits = ",.0f" if grid.abs().max().max() >= 1000 else ".4~r"
     chart = style.figure(INPUTS[inputs[0]].title, INPUTS[inputs[1]].title)
     chart.update_xaxes(type="category").update_yaxes(type="category", showgrid=False)
     return chart.add_heatmap(
@@ -124,7 +125,7 @@ def unsafe_hours(table: pd.DataFrame, hours: pd.DataFrame) -> go.Figure:
         y=list(range(1, 25)),
         z=states,
         text=words,
-        xgap=len(column) <= 60,
+        xgap=2 * (len(column) <= 60),
         ygap=1,
         hoverongaps=False,
         hovertemplate="%{x}, hour %{y}: %{text}<extra></extra>",

@@ -15,7 +15,7 @@ from scuc_core.results.result import Result
 from scuc_core.results.tables import TOTALS
 from scuc_core.study import Study
 
-FIGURES = ("objective", "bound", "gap", *TOTALS, "verified")
+FIGURES = (*TOTALS, "objective", "bound", "gap", "verified")
 """A summary's figures that do not depend on the machine."""
 
 
@@ -45,7 +45,7 @@ def row_from(outcome: Outcome) -> dict[str, Any]:
 
 def tidy(rows: Iterable[Mapping[str, Any]], first: Sequence[str], extra: Sequence[str] = ()) -> pd.DataFrame:
     """The same columns of the same kinds, whichever points have an answer."""
-    table = pd.DataFrame(list(rows), columns=[*first, "status", *FIGURES, *extra, "error"])
+    table = pd.DataFrame(list(rows), columns=[*first, "status", *extra, *FIGURES, "error"])
     numbers = [name for name in (*FIGURES, *extra) if name != "verified"]
     return table.assign(verified=table["verified"].eq(True)).astype(dict.fromkeys(numbers, float))
 

@@ -69,6 +69,7 @@ def congestion(
             upset = upset.replace(plans=plans_from(study, _plan_table(plan), price, keep_commitment))
             bid = "its mean incremental cost" if price is None else dollars(price)
             notes.append(f"A unit is paid {bid} for each MWh that it moves from the plan, up or down.")
+        notes = [*_idle_outages(upset), *notes]
         outcomes = _each_cap(run, upset)
     if not len(Grid(upset).switchable):
         notes.insert(0, "No line of the study may switch, so the front is one point.")
@@ -117,6 +118,15 @@ def _plan_table(plan: Result | pd.DataFrame | Source) -> pd.DataFrame:
     if plan.schedule is None:
         raise InputError("plan: the result has no schedule.")
     return plan.units
+
+
+def _idle_outages(study: Study) -> list[str]:
+    planned = {plan.unit: plan.on for plan in study.plans}
+    return [
+        f"The plan does not run {outage.unit} in the hours of its outage."
+        for outage in study.outages
+        if outage.unit in planned and not any(planned[outage.unit][outage.first_hour - 1 : outage.last_hour])
+    ]
 
 
 def _each_cap(run: Run, study: Study) -> dict[int | None, Outcome]:

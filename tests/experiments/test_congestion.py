@@ -171,6 +171,12 @@ def test_a_line_outage_a_flat_price_and_no_switchable_line():
     assert "No line of the study may switch" in report.notes[0]
 
 
+def test_the_outage_of_an_idle_unit_is_pointed_out():
+    plan = pd.DataFrame({"hour": 1, "unit": ["cheap", "dear"], "p_mw": [10, 0]})
+    report = congestion(bypass(1, load=10), "dear", plan=plan, runner=HERE)
+    assert report.notes[0] == "The plan does not run dear in the hours of its outage."
+
+
 def test_a_stop_before_the_plan_gives_an_empty_report():
     report = congestion(bypass(), runner=Runner(workers=0, stop=lambda: True))
     assert report.table.empty and not report.complete

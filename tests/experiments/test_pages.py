@@ -132,7 +132,7 @@ def test_a_season_and_consecutive_days_of_an_uploaded_file(page, open_study, tmp
     run(page, "Over 2 days")
     assert len(traces(page, "days-p_mw")["cheap"]) == 48
     page.select_option("#days-table-name", "temperatures")
-    expect(page.locator("#days-table")).to_contain_text("temperature limit c")
+    expect(page.locator("#days-table")).to_contain_text("Temperature limit (°C)")
 
 
 def test_the_papers_page_shows_what_a_stopped_run_had_found(page, open_study):

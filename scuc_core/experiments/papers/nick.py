@@ -37,7 +37,7 @@ _STEPS = {
 _EXACT = "Our linear step is exact, so one step serves for each hour."
 _WIDER = "The heat balance allows every schedule that the steady-state rating does."
 _STEADY = "A conductor that starts below its limit cannot pass it at or below its steady-state rating."
-_DC = "`five-bus` with line 1-5 out, so that 1-2 is heavily loaded; DC, without repair"
+_DC = "`five-bus`, DC, without repair"
 _REASON = "The paper shows its network, load and weather only as drawings, so ours stand in."
 _MEASURES: tuple[tuple[str, str, Reading, str], ...] = (
     ("Cost", "$", summary("objective"), ""),
@@ -47,22 +47,15 @@ _MEASURES: tuple[tuple[str, str, Reading, str], ...] = (
 
 
 def _dc() -> Study:
-    """The paper's lines run at their limits; ours do so only with one out.
-
-    Repair is off, so that the temperatures are those of the linear model's own schedule.
-    """
-    return (
-        scuc_core.load("five-bus")
-        .replace(outages=[{"branch": "1-5"}])
-        .with_settings(
-            network="dc",
-            rating="thermal",
-            switching="off",
-            security="none",
-            thermal_step_minutes=30,
-            gap=1e-4,
-            repair=False,
-        )
+    """Repair is off, so that the temperatures are those of the linear model's own schedule."""
+    return scuc_core.load("five-bus").with_settings(
+        network="dc",
+        rating="thermal",
+        switching="off",
+        security="none",
+        thermal_step_minutes=30,
+        gap=1e-4,
+        repair=False,
     )
 
 
