@@ -27,13 +27,14 @@ from scuc_app.store import codec
 from scuc_app.store.store import Store
 from scuc_app.ui import money
 from scuc_app.ui.jobs import POLL_MS
+from scuc_core.readers.tables import with_hours
 from tests.harness import Server
 from tests.visitor import Visitor, text_of
 
 PAUSE_SECONDS = (2.0, 8.0)
 LONGEST_SECONDS = 900
-MEMORY_GAP_PERCENT = 5
-"""The memory run stops each search early, to fit its solves into minutes. Repair and check still run."""
+MEMORY_HOURS = 6
+"""The memory run solves only the demo's first hours, to fit into minutes."""
 
 
 class Student(Visitor):
@@ -159,9 +160,7 @@ def measure_memory(server: Server, store: Store, solves: int) -> None:
     for student in students:
         scenarios = student.scenarios(store)
         scenario = scenarios.scenarios()[0]
-        scenarios.save(
-            scenario.id, scenario.study.with_settings(gap=MEMORY_GAP_PERCENT / 100), scenario.revision
-        )
+        scenarios.save(scenario.id, with_hours(scenario.study, MEMORY_HOURS), scenario.revision)
         student.open("/weather")
     each = -(-solves // (5 * len(students)))
 
@@ -180,7 +179,7 @@ def measure_memory(server: Server, store: Store, solves: int) -> None:
 
     counts = [each * len(students) * fifth for fifth in range(1, 6)]
     heads = [
-        f"Solves at a {MEMORY_GAP_PERCENT}% gap",
+        f"Solves of {MEMORY_HOURS} hours",
         *map(str, counts),
         f"Ratio, {counts[4]} to {counts[1]}",
     ]
