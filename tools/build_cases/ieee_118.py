@@ -22,6 +22,7 @@ from tools.build_cases.common import (
     STATION,
     SUMMER_DAY,
     Data,
+    clear_positions,
     editable,
     follow_summer_day,
     losses,
@@ -61,6 +62,13 @@ _SWITCHABLE = ("23-24", "54-56", "60-61", "70-75", "80-97", "99-100", "100-104")
 
 def build() -> Study:
     net = case118()
+    data = unrated(net)
+    _rate(data, _worst_currents_mva(net, data))
+    return Study.parse(data)
+
+
+def unrated(net: Any) -> Data:
+    """The case with pandapower's ratings, which never bind."""
     data = editable(load(net))
     data["units"].sort(key=lambda unit: int(unit["bus"]))
     for unit in data["units"]:
@@ -72,6 +80,7 @@ def build() -> Study:
         )
     follow_summer_day(data)
     set_azimuths(data)
+    clear_positions(data)
     data.update(
         name="ieee-118",
         description="The IEEE 118-bus network with 54 units, three weather zones and seven switchable lines.",
@@ -91,8 +100,7 @@ def build() -> Study:
         contingencies=losses(["75-77", "85-89"], ["G31"]),
         settings={"network": "ac"},
     )
-    _rate(data, _worst_currents_mva(net, data))
-    return Study.parse(data)
+    return data
 
 
 def _commit(unit: Data) -> None:

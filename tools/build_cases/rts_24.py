@@ -9,7 +9,16 @@ from pandapower.networks import case24_ieee_rts
 
 from scuc_core import load
 from scuc_core.study import Study
-from tools.build_cases.common import STATION, Data, editable, follow_summer_day, losses, set_azimuths, weather
+from tools.build_cases.common import (
+    STATION,
+    Data,
+    clear_positions,
+    editable,
+    follow_summer_day,
+    losses,
+    set_azimuths,
+    weather,
+)
 
 # By a unit's size in MW: its kind; MVAr range; hours up and down; MW per minute; start cost; reserve price.
 _KINDS = {
@@ -25,9 +34,9 @@ _KINDS = {
     400: ("nuclear", -50, 200, 24, 48, 4.0, 40000, 8.0),
 }
 _CABLES = ("1-2", "6-10")
-_DERATED_230_KV = 0.6
+_DERATED_230_KV = 0.8
 _EMERGENCY = 1.2
-_WIND_MW = {"17": 300.0, "21": 300.0}
+_WIND_MW = {"17": 150.0, "21": 150.0}
 _SWITCHABLE = ("2-4", "11-13", "15-16", "17-18")
 
 
@@ -46,6 +55,7 @@ def build() -> Study:
         at_bus[unit["bus"]] += 1
     follow_summer_day(data)
     set_azimuths(data)
+    clear_positions(data)
     data.update(
         name="rts-24",
         description="The IEEE Reliability Test System: 24 buses, 33 units and two wind farms.",

@@ -98,9 +98,12 @@ def net_from_workbook(file: File) -> Net:
     if header[1:] == ["parameter"]:  # pandapower 2.0 wrote them downwards
         net = Net({str(row[0]): row[1] for row in rows if len(row) > 1})
     else:
-        net = Net(dict(zip(map(str, header), rows[0] if rows else [], strict=False)))
+        fields = (str(field).strip().lower() for field in header)
+        net = Net(dict(zip(fields, rows[0] if rows else [], strict=False)))
     for name, (header, *rows) in sheets.items():
-        net.add_table(name, header[1:], ((row[0], row[1:]) for row in rows))
+        headings = [*header, *[None] * any(len(row) > len(header) for row in rows)]
+        at = headings.index(None) if None in headings else 0  # the index is the column with no heading
+        net.add_table(name, header, ((row[at] if at < len(row) else None, row) for row in rows))
     return net
 
 

@@ -28,7 +28,7 @@ class Net:
 
     def add_table(self, name: str, columns: Sequence[Any], rows: Iterable[tuple[Any, Sequence[Any]]]) -> None:
         """`rows` are pairs of an index and its values."""
-        name, fields = printable(name), [str(column).strip() for column in columns]
+        name, fields = printable(name), [str(column).strip().lower() for column in columns]
         table = self.tables[name] = {}
         equipment = name in _INDEXED or any(field in BUS_COLUMNS for field in fields)
         for position, (label, values) in enumerate(rows):

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandapower as pp
 import pytest
 from matpowercaseframes import CaseFrames
+from pandapower.converter.pypower import from_ppc
 from scipy.io import savemat
 
 from scuc_core import InputError
@@ -42,6 +43,16 @@ def matrices(path):
         frames = CaseFrames(str(path))
         tables = {name: getattr(frames, name).to_numpy(float) for name in ("bus", "gen", "branch", "gencost")}
     return {"version": "2", "baseMVA": float(frames.baseMVA), **tables}
+
+
+def dc_network(case):
+    """The case as a pandapower network that is good for DC flows.
+
+    pandapower's converter moves a low-side tap to the high side, and turns a transformer's charging into
+    magnetising current. Neither voltage levels nor charging bear on DC flows, so both are taken out.
+    """
+    case["bus"][:, 9], case["branch"][:, 4] = 100.0, 0.0
+    return from_ppc(case)
 
 
 def mat_file(variables, **options):

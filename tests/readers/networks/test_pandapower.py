@@ -1,5 +1,6 @@
 """pandapower's networks, as objects, JSON and Excel."""
 
+import io
 import json
 import pickle
 import re
@@ -10,6 +11,7 @@ import pandapower as pp
 import pandapower.networks
 import pandas as pd
 import pytest
+from openpyxl import load_workbook
 
 from scuc_core import InputError, load
 from scuc_core.physics.costs import production_cost
@@ -183,6 +185,19 @@ def test_json_and_excel_give_the_same_study_as_the_object():
     pp.runpp(net, numba=False)
     for study in (load_bytes(pp.to_json(net).encode(), "net.json"), load(FIXTURES / "awkward.xlsx")):
         assert rounded(study.model_dump()) == rounded(expected)
+
+
+def test_a_workbook_may_have_its_columns_moved_and_recased():
+    book = load_workbook(FIXTURES / "awkward.xlsx")
+    for name in ("bus", "load", "parameters"):
+        rows = [row[::-1] for row in book[name].iter_rows(values_only=True)]
+        del book[name]
+        sheet = book.create_sheet(name.title())
+        for row in ([heading and heading.upper() for heading in rows[0]], *rows[1:]):
+            sheet.append(row)
+    book.save(edited := io.BytesIO())
+    moved, plain = load_bytes(edited.getvalue(), "awkward.xlsx"), load(FIXTURES / "awkward.xlsx")
+    assert (moved.base_mva, moved.buses, moved.loads) == (plain.base_mva, plain.buses, plain.loads)
 
 
 def test_loading_leaves_the_network_as_it_was():
