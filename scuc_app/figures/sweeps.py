@@ -62,7 +62,7 @@ def heat_map(table: pd.DataFrame, inputs: list[str], measure: str) -> go.Figure:
         z=grid.to_numpy().tolist(),
         colorscale=_SHADES,
         colorbar=style.colour_bar(MEASURES[measure]),
-        texttemplate="%{z:.4~s}" if grid.abs().max().max() >= 1 and grid.size <= _MOST_LABELLED_CELLS else "",
+        texttemplate=f"%{{z:{digits}}}" if grid.size <= _MOST_LABELLED_CELLS else "",
         xgap=2,
         ygap=2,
         hoverongaps=False,
