@@ -35,6 +35,7 @@ _STEPS = {
     30: (8376.23, 97.41, 5.39),
 }
 _EXACT = "Our linear step is exact, so one step serves for each hour."
+_LAG = "Piecewise radiation steps by implicit Euler, which lags a rise; long steps let a line run hot."
 _WIDER = "The heat balance allows every schedule that the steady-state rating does."
 _STEADY = "A conductor that starts below its limit cannot pass it at or below its steady-state rating."
 _DC = "`five-bus`, DC, without repair"
@@ -89,7 +90,16 @@ def _secure() -> dict[str, Case]:
     study = study.replace(
         weather=[w.replace(irradiance_w_m2=[0.6 * v for v in w.irradiance_w_m2]) for w in study.weather]
     )
-    study = study.with_settings(network="ac", switching="off", security="n-1", gap=0.001)
+    study = study.replace(
+        contingencies=[
+            *({"name": f"line {line.name}", "branches": [line.name]} for line in study.branches),
+            *(
+                {"name": f"unit {unit.name}", "units": [unit.name]}
+                for unit in study.units
+                if unit.name != "G2"
+            ),
+        ]
+    ).with_settings(network="ac", switching="off", security="listed", gap=0.001)
     return {
         "MVA-DLR": Case(with_max_temperature(study, 75.0).with_settings(rating="ampacity")),
         "HBE-DLR": Case(with_max_temperature(study, 80.0).with_settings(rating="thermal")),
@@ -125,7 +135,7 @@ def _stays_cool(result: Result) -> Judgement:
 TRIALS = (
     Trial(
         title="Linear against piecewise radiation",
-        setup=f"{_DC}; no wind in hours 4 and 14 (Table III).",
+        setup=f"{_DC}; no wind in hours 4 and 14 (Table III). {_LAG}",
         reconstructed=True,
         reason=_REASON,
         cases=_radiation,
@@ -139,8 +149,7 @@ TRIALS = (
     Trial(
         title="The thermal time step",
         setup=f"{_DC} (Table IV). Our linear step is exact at any length, "
-        "where the paper's is Euler's; so two steps are also solved with piecewise radiation, which steps "
-        "by implicit Euler.",
+        "where the paper's is Euler's; so two steps are also solved with piecewise radiation.",
         reconstructed=True,
         reason=_REASON,
         cases=_steps,
@@ -151,7 +160,10 @@ TRIALS = (
         findings=[
             Finding("A shorter step lowers the cost.", ("30 min", "1 min"), cheaper, _EXACT),
             Finding(
-                "So it does under piecewise radiation.", ("30 min, piecewise", "15 min, piecewise"), cheaper
+                "So it does under piecewise radiation.",
+                ("30 min, piecewise", "15 min, piecewise"),
+                cheaper,
+                _LAG,
             ),
             Finding("Steps of 1 and 30 minutes cost the same to 0.1%.", ("1 min", "30 min"), within(0.001)),
             Finding("A longer step is faster.", ("1 min", "30 min"), faster, _EXACT),
@@ -173,7 +185,8 @@ TRIALS = (
     ),
     Trial(
         title="AC with N-1 security",
-        setup="`five-bus`, 10% less load, 40% less sun; HBE-DLR at 80 °C, MVA-DLR at 75 °C (Table VII).",
+        setup="`five-bus`, 10% less load, 40% less sun; HBE-DLR at 80 °C, MVA-DLR at 75 °C (Table VII). "
+        "Nine of the ten contingencies: our reconstruction cannot hold its voltage without G2.",
         reconstructed=True,
         reason=_REASON,
         cases=_secure,

@@ -33,11 +33,13 @@ _PRINTED: dict[tuple[int, bool], dict[tuple[str, str], float]] = {
     },
     (2, True): {("EENS", _DTLR): 36.01, ("EENS", _PROPOSED): 7.88},
 }
+_lower_eens = lower(summary("eens_mwh"), "{:.3f} MWh")
 _FINDINGS = (
     Finding("Dynamic rating costs less than static.", (_SLR, _DTLR), cheaper),
     Finding("Dynamic rating needs fewer operations than static.", (_SLR, _DTLR), fewer_operations),
+    Finding("Dynamic rating lowers EENS.", (_SLR, _DTLR), _lower_eens),
     Finding("Pricing wear makes fewer operations.", (_DTLR, _PROPOSED), fewer_operations),
-    Finding("Pricing wear lowers EENS.", (_DTLR, _PROPOSED), lower(summary("eens_mwh"), "{:.3f} MWh")),
+    Finding("Pricing wear lowers EENS.", (_DTLR, _PROPOSED), _lower_eens),
     Finding("Pricing wear lowers the total cost.", (_DTLR, _PROPOSED), cheaper),
 )
 _WHICH_UNIT = " The text does not say which unit is out for its two half-worn figures."

@@ -93,7 +93,8 @@ def cheaper(before: Result, after: Result) -> Judgement:
     saving = Saving.between(before, after)
     assert saving
     costs = f"{dollars(after.summary[saving.measure])} against {dollars(before.summary[saving.measure])}"
-    evidence = f"{costs}; the saving is {saving.interval}."
+    measure = "The linear model's cost" if saving.measure == "objective" else "The total cost"
+    evidence = f"{measure} is {costs}; the saving is {saving.interval}."
     if saving.clear:
         return saving.amount > 0, evidence
     return (False if saving.high is not None and saving.high < 1.0 else None), evidence
@@ -122,7 +123,8 @@ def lower(read: Reading, form: str) -> Callable[[Result, Result], Judgement]:
     def judge(before: Result, after: Result) -> Judgement:
         old, new = read(before), read(after)
         assert old is not None and new is not None
-        return new < old - 1e-6, f"{form.format(new)} against {form.format(old)}."
+        evidence = f"{form.format(new)} against {form.format(old)}."
+        return new < old - 1e-6, evidence + " There is none to lower." * (old < 1e-6)
 
     return judge
 
