@@ -6,23 +6,24 @@ from typing import TYPE_CHECKING, Any
 
 import dash_bootstrap_components as dbc
 import numpy as np
-from dash import Input, Output, callback, ctx, dcc
+from dash import Input, Output, callback, ctx, dcc, html
 
 from scuc_app import ui
 from scuc_app.figures import lines, schedule
 from scuc_app.ui import verdicts
-from scuc_app.workspace import Job
+from scuc_app.workspace import Job, current_workspace
 
 if TYPE_CHECKING:
     from scuc_core.results.result import Result
 
 _MOST_UNITS = 16
+_FIRST_STEPS = {"/weather": "Change the wind", "/breakers": "Age a breaker", "/compare": "Compare ratings"}
 
 
 @ui.register_result("/", "Results", "Results", 1, "bar-chart-line")
 def layout(result: Result, run: Job) -> Any:
     actions = [
-        ui.verdict_badge(result),
+        html.A(ui.verdict_badge(result), href="#verdict", className="plain-link", title="See the check"),
         ui.button(
             "Excel", "results-excel", "file-earmark-spreadsheet", size="sm", title="Download a workbook"
         ),
@@ -31,17 +32,15 @@ def layout(result: Result, run: Job) -> Any:
         ),
     ]
     detail = [f"{verdicts.model_words(result.summary)}. ", *verdicts.search_words(result)]
+    temperatures, heat = _conductors(result)
     return ui.page(
         ui.header("Results", _answer(result), detail, actions),
         *verdicts.warnings(result),
         _figures(result),
-        ui.columns(
-            ui.chart(ui.term("Dispatch"), schedule.dispatch(result), id="results-dispatch", height=300),
-            ui.chart("Cost breakdown", schedule.costs(result), id="results-costs", height=300),
-            widths=(5, 3),
-        ),
+        _first_steps(run),
+        ui.columns(_dispatch(result), temperatures),
         ui.columns(_commitment(result), _switching(result)),
-        _conductors(result),
+        ui.columns(ui.chart("Cost breakdown", schedule.costs(result), id="results-costs", height=300), heat),
         _risk(result),
         _prices(result),
         verdicts.check_cards(result),
@@ -75,7 +74,7 @@ def _figures(result: Result) -> Any:
         ui.stat(
             ui.term("Load shed", "shedding"),
             ui.number(shed, "MWh", 1),
-            f"{ui.number(after, 'MWh', 1)} in contingencies" if summary["security"] != "none" else None,
+            f"{ui.number(after, 'MWh', 1)} after losses" if summary["security"] != "none" else None,
             "error" if shed > 0.05 else None,
         ),
         ui.stat(
@@ -100,6 +99,21 @@ def _figures(result: Result) -> Any:
             "error" if summary["hours_above_limit"] else None,
         ),
     )
+
+
+def _first_steps(run: Job) -> Any:
+    """Until a scenario has been edited: what it is, and what to do with it."""
+    scenario = current_workspace().scenario(run.scenario_id)
+    if scenario.can_undo or scenario.can_redo or not scenario.study.description:
+        return None
+    links = [dcc.Link(words, href=path) for path, words in _FIRST_STEPS.items()]
+    return html.P([html.Span(scenario.study.description), *links], className="first-steps")
+
+
+def _dispatch(result: Result) -> Any:
+    losses = " The excess is lost in the lines." * (result.study.settings.network == "ac")
+    note = f"Output against the load.{losses}"
+    return ui.chart(ui.term("Dispatch"), schedule.dispatch(result), id="results-dispatch", note=note, height=300)
 
 
 def _commitment(result: Result) -> Any:
@@ -140,21 +154,22 @@ def _picker(id: str, noun: str, names: list[str]) -> Any:
     return ui.labelled(noun, dbc.Select(options, names[0], id=id, size="sm"))
 
 
-def _conductors(result: Result) -> Any:
+def _conductors(result: Result) -> tuple[Any, Any]:
     names = lines.by_heat(result)
     if not names:
         text = "They need weather, and overhead lines that have a voltage level and a rating."
         action = ui.button("Weather", href="/weather", size="sm")
-        return ui.card(None, ui.empty("No conductor temperatures", text, action, "thermometer-half"))
+        return ui.card(None, ui.empty("No conductor temperatures", text, action, "thermometer-half")), None
     few = f" The {lines.HOTTEST_SHOWN} closest to their limit, of {len(names)}." * (
         len(names) > lines.HOTTEST_SHOWN
     )
-    return ui.columns(
+    return (
         ui.chart(
             "Conductor temperatures",
             lines.temperatures(result, names[0]),
             id="results-temperatures",
             note=f"Replayed minute by minute.{few}",
+            height=300,
         ),
         ui.chart(
             ui.term("Heat balance"),
@@ -162,6 +177,7 @@ def _conductors(result: Result) -> Any:
             id="results-heat",
             note="Heating above zero, cooling below.",
             actions=_picker("results-line", "Line", names),
+            height=300,
         ),
     )
 

@@ -67,7 +67,7 @@ def _age(moment: float) -> str:
 def _list(scenarios: list[Scenario], current: Scenario) -> Any:
     def controls(scenario: Scenario) -> Any:
         if scenario.id == current.id:
-            return ui.badge("Open", "good")
+            return ui.badge("In use", "good")
         delete = ui.icon_button(_action("delete", scenario.id), "trash3", f"Delete {scenario.name}")
         return ui.toolbar([ui.button("Open", _action("open", scenario.id), size="sm"), delete])
 
@@ -103,6 +103,7 @@ def _runs(runs: list[Job], scenario: Scenario) -> Any:
     ]
     note = f"The latest {_MOST_RUNS} of {len(runs)}." if len(runs) > _MOST_RUNS else None
     table = ui.table(["When", "Model", "Total cost", "Check", ""], rows, numeric=[2, 4])
+    table.className += " as-cards"
     compare = ui.button("Compare runs", href="/compare", size="sm")
     return ui.card("Runs", table, note=note, actions=compare, id="scenarios-runs")
 
@@ -132,6 +133,7 @@ def _new() -> Any:
         [
             html.H3("Your own file"),
             html.P(words, className="note"),
+            html.P(id="import-refused", className="note refused", role="alert"),
             ui.button("Upload", symbol="upload", size="sm"),
         ],
         id="scenarios-upload",
@@ -139,13 +141,14 @@ def _new() -> Any:
         max_size=MAX_UPLOAD_BYTES,
         className="tile drop",
     )
-    return ui.card("Start a new scenario", html.Div([*cases, upload], className="tiles"))
+    limited = html.Div(upload, className="fill", **ui.attributes(data_most_bytes=MAX_UPLOAD_BYTES))
+    return ui.card("Start a new scenario", html.Div([*cases, limited], className="tiles"))
 
 
 def _link(path: str) -> Any:
-    box = dbc.Input(
-        id="scenarios-url", value=flask.request.host_url.rstrip("/") + path, readonly=True, autoFocus=True
-    )
+    # Behind a proxy, only the browser knows the address that others can reach. The guards have vetted it.
+    origin = flask.request.origin or flask.request.host_url.rstrip("/")
+    box = dbc.Input(id="scenarios-url", value=origin + path, readonly=True, autoFocus=True)
     copy = html.Button("Copy", className="btn btn-light", **ui.attributes(data_copy="scenarios-url"))
     hint = "It opens a copy of the scenario and its run as they are now. Your own stays private."
     return [

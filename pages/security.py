@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING, Any
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, html
+import numpy as np
+from dash import Input, Output, callback, clientside_callback, dcc, html
 
 from scuc_app import ui
 from scuc_app.figures import security
@@ -96,7 +97,8 @@ def _answer(result: Result, total: int, worst: pd.DataFrame, islanding: list[str
         lost = ui.number(gravest.shed_mw, "MWh", 1)
         return f"Load is shed in {len(shedding)} of {these}; '{gravest.contingency}' sheds the most, {lost}."
     verb = "survives" if result.summary["verified"] else "is planned to survive"
-    lead = f"The schedule {verb} {'all' if total > 1 else 'its'} {these} without shedding load"
+    these = f"all {these}" if total > 1 else f"the loss of {worst.index[0]}" if len(worst) else these
+    lead = f"The schedule {verb} {these} without shedding load"
     if worst.loading.isna().all():
         return f"{lead}."
     top = worst.loc[worst.loading.idxmax()]
@@ -112,7 +114,7 @@ def _figures(result: Result, total: int, islanding: int) -> Any:
     return ui.stats(
         ui.stat(ui.term("Contingencies", "contingency"), ui.number(total)),
         ui.stat(ui.term("Corrective"), counted("corrective"), "met after the loss"),
-        ui.stat(ui.term("Preventive"), counted("preventive"), "changed the commitment"),
+        ui.stat(ui.term("Preventive"), counted("preventive"), "changed who runs"),
         ui.stat(ui.term("Islanding"), counted("islanding"), "listed apart", "warning" if islanding else None),
         ui.stat(ui.term("Reserve"), ui.money(result.costs["reserve"]), "bought to respond"),
         ui.stat(
@@ -121,14 +123,32 @@ def _figures(result: Result, total: int, islanding: int) -> Any:
     )
 
 
-def _action(state: Any) -> str:
+def _actions(result: Result, rows: pd.DataFrame) -> list[str]:
+    """What operators do in each of some rows of `Result.contingencies`."""
+    study, schedule = result.study, result.schedule
+    assert schedule
+    names, lost = [source.name for source in study.sources], {c.name: c.units for c in contingencies(study)}
+    outputs = {(s.name, s.hour): s.p_mw for s in schedule.states if s.kind == "contingency"}
+    actions = []
+    for row in rows.itertuples():
+        change = outputs[row.contingency, row.hour] - schedule.p_mw[:, row.hour - 1]
+        moves = [
+            f"{names[n]} {'up' if change[n] > 0 else 'down'} {ui.number(abs(change[n]), 'MW', 1)}"
+            for n in np.argsort(-np.abs(change), kind="stable")
+            if abs(change[n]) > 0.05 and names[n] not in lost[row.contingency]
+        ]
+        actions.append(_action(row, moves))
+    return actions
+
+
+def _action(state: Any, moves: list[str]) -> str:
     steps = (
-        state.redispatch_mw > 0.05 and f"move {state.redispatch_mw:,.1f} MW",
+        moves and f"move {ui.listing(moves)}",
         state.switched and f"switch {state.switched}",
         state.run_back_mw > 0.05 and f"run back {state.run_back_mw:,.1f} MW beyond reserve",
         state.shed_mw > _SHED_MW and f"shed {state.shed_mw:,.1f} MW",
     )
-    words = ", ".join(step for step in steps if step) or "none needed"
+    words = "; ".join(step for step in steps if step) or "none needed"
     return words[0].upper() + words[1:]
 
 
@@ -151,7 +171,7 @@ def _cards(result: Result, states: pd.DataFrame, worst: pd.DataFrame) -> list[An
     )
     top = top.assign(
         loading=(100 * top.worst_loading.astype(float)).round(1),
-        action=[_action(s) for s in top.itertuples()],
+        action=_actions(result, top),
     )
     columns = {"contingency": "Contingency", **_WORST, "action": "Action taken"}
     summary = {"contingency": "Contingency", "label": "Label", **_WORST, "hour": "In hour"}
@@ -160,6 +180,9 @@ def _cards(result: Result, states: pd.DataFrame, worst: pd.DataFrame) -> list[An
         "shed_mw": "Load shed (MWh)",
         "switched": "Lines switched",
     }
+    actions = ui.data_table(top.head(0), columns, id="security-actions")
+    actions.columnDefs[-1] |= {"flex": 4, "minWidth": 260, "wrapText": True, "autoHeight": True}
+    actions.dashGridOptions["localeText"] = {"noRowsToShow": "Nothing that could be lost is in service"}
     return [
         ui.chart(
             "Contingency by hour",
@@ -169,8 +192,8 @@ def _cards(result: Result, states: pd.DataFrame, worst: pd.DataFrame) -> list[An
             actions=ui.choice("security-measure", measures),
         ),
         ui.card(
-            html.Span(id="security-hour"),
-            ui.data_table(top.head(0), columns, id="security-actions"),
+            html.Span("Action taken", id="security-hour"),
+            actions,
             dcc.Store("security-states", data=json.loads(top[["hour", *columns]].to_json(orient="records"))),
             note=f"The worst {_MOST_PER_HOUR} in this hour." if len(worst) > _MOST_PER_HOUR else None,
         ),
@@ -218,10 +241,14 @@ def _choose(measure: str, shown: dict[str, Any]) -> Any:
     return _chart(ui.result_of(shown), measure)
 
 
+# The hour outlives this page, so the callback may not name the page's parts as its outputs.
 clientside_callback(
-    "(hour, states) => [`Action taken in hour ${hour}`, states.filter((state) => state.hour === hour)]",
-    Output("security-hour", "children"),
-    Output("security-actions", "rowData"),
+    """(hour, states) => {
+        if (!states || !document.getElementById("security-hour")) return;
+        const { set_props } = window.dash_clientside;
+        set_props("security-hour", { children: `Action taken in hour ${hour}` });
+        set_props("security-actions", { rowData: states.filter((state) => state.hour === hour) });
+    }""",
     ui.HOUR,
-    State("security-states", "data"),
+    Input("security-states", "data", allow_optional=True),
 )

@@ -24,13 +24,17 @@ def layout(scenario: Scenario, query: ui.Query) -> Any:
         ui.details(group, ui.fields(*(_field(study.settings, field) for field in fields)), open=not n)
         for n, (group, fields) in enumerate(plain.MORE.items())
     ]
-    note = ["The best schedule's cost falls and the ", ui.term("bound"), " rises until they nearly meet."]
+    note = [
+        "The search ends when the best schedule's cost nearly meets the ",
+        ui.term("bound"),
+        ". True cost curves and repair then give the total.",
+    ]
     return ui.page(
         ui.header("Solve", html.Span(_answer(study), id="solve-answer")),
         html.Div(_cautions(study), id="solve-cautions", className="stack"),
         ui.card(None, html.Div(questions, className="questions")),
         ui.columns(
-            ui.chart("Convergence", None, id="solve-convergence", note=note, height=280),
+            ui.chart("Convergence", None, id="solve-convergence", note=note, height=260),
             html.Div(id="solve-best", className="fill"),
         ),
         ui.card("More settings", *more),
@@ -146,5 +150,5 @@ def _follow(_ticks: int, _state: Any, drawn: list[Any] | None, tab: ui.Tab) -> t
     history, now = [], None
     if job:
         finished = job.result.search.history if job.result and not job.active else ()
-        history, now = list(finished or job.progress.history), job.seconds if job.active else None
+        history, now = list(finished or job.progress.history), job.seconds
     return schedule.convergence(history, now), no_update if state == drawn else _best(job, scenario), state

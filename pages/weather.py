@@ -62,31 +62,32 @@ def layout(scenario: Scenario, query: ui.Query) -> Any:
     everywhere = dbc.Switch(id="weather-everywhere", value=True, label="Change every station together")
     quick = ui.card(
         "Quick changes",
-        ui.toolbar(presets),
-        *sliders,
+        html.Div(sliders, className="sliders"),
         everywhere if study.weather[1:] else None,
         note="Presets are synthetic days. Sliders keep the day's shape.",
+        actions=presets,
     )
     ratings = ui.chart(
         [ui.term("Dynamic", "dynamic rating"), " against ", ui.term("static rating")],
         _chart(lines, "all"),
         id="weather-ratings",
         actions=ui.labelled("Line", picker),
-        height=330,
+        height=400,
     )
     hours = ui.card(
         "Hour by hour",
         html.Div(HOURS.layout(study, station.name), id="weather-hours"),
-        note=html.Span(station.source, id="weather-source"),
+        html.P(station.source, id="weather-source", className="note"),
         actions=_stations(study, station.name),
     )
     return ui.page(
         ui.header("Weather", html.Span(_answer(lines), id="weather-answer"), _detail(study), upload),
-        ui.columns(hours, ui.page(ratings, quick), widths=(5, 6)),
+        quick,
+        ui.columns(html.Div(ratings, className="in-view"), hours, widths=(6, 5)),
         ui.card(
             "Adjustments by line",
             ADJUSTMENTS.layout(study),
-            note="Which station each line follows, and how its own weather differs.",
+            note="How each line's weather differs from its station's. Without a station, it follows the first.",
         ),
         dcc.Store("weather-levels", data=levels),
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
 from scuc_app.terminal import print_json
 
 if TYPE_CHECKING:

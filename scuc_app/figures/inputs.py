@@ -32,7 +32,7 @@ def all_ratings(lines: Lines) -> go.Figure:
         for row, values in zip(lines.rows, ratios, strict=True):
             name = study.branches[row].name
             chart.add_scatter(
-                x=hours, y=values, name=style.label(name), **style.line(colours[name], study.hours)
+                x=hours, y=values, name=style.label(name), **style.line(colours[name], study.hours, width=2)
             )
     else:
         edge = {"x": hours, **style.line(style.SKY, study.hours, width=1)}
@@ -71,7 +71,7 @@ def failure_curves(study: Study, breakers: list[Breaker]) -> go.Figure:
     shared = len(lives) == 1
     chart = style.figure(
         "Operations so far" if shared else "Operations so far (% of rated)",
-        "Chance of having failed, F(N) (%)",
+        "Chance of having failed (%)",
         showlegend=False,
         yaxis_range=[-8, 108],
     )
@@ -97,7 +97,7 @@ def failure_curves(study: Study, breakers: list[Breaker]) -> go.Figure:
             name=name,
             text=[name],
             mode="markers+text" if len(places) <= _MOST_NAMED else "markers",
-            textposition="top left" if operations > 0.1 * life else ("top right", "bottom right")[number % 2],
+            textposition="top left" if operations > 0.1 * life else ("bottom right", "middle right")[number % 2],
             marker={"size": 14, "color": colours[names[0]], "line": {"color": "white", "width": 2}},
             hovertemplate=f"%{{text}}<br>{operations:,} of {life:,} operations: %{{y:.1f}}%<extra></extra>",
             cliponaxis=False,

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from scuc_core.results.result import Result
 
-HOTTEST_SHOWN = 7
+HOTTEST_SHOWN = 5
 _STATES = {"Closed": "#d5e4ef", "Open": style.RED, "Out of service": style.MUTED}
 
 
@@ -104,7 +104,7 @@ def temperatures(result: Result, chosen: str) -> go.Figure:
     study, colours = result.study, style.line_colours(result.study)
     shown = {*by_heat(result)[:HOTTEST_SHOWN], chosen}
     branches = [branch for branch in study.branches if branch.name in shown]
-    chart = style.hourly_figure(study.hours, "Conductor temperature (°C)", yaxis_hoverformat=".1f")
+    chart = style.hourly_figure(study.hours, "Temperature (°C)", yaxis_hoverformat=".1f")
     for branch in branches:
         chart.add_scatter(
             x0=0.5,
@@ -120,7 +120,7 @@ def temperatures(result: Result, chosen: str) -> go.Figure:
         style.add_limit(
             chart, study.hours, limit, f"Limit of {style.label(whose)}" if limits[1:] else "Limit"
         )
-    return chart
+    return chart.update_layout(legend={"font_size": 12})
 
 
 def heat_terms(result: Result, branch: str) -> go.Figure:

@@ -145,19 +145,21 @@ def convergence(
     points[~np.isfinite(points)] = np.nan
     if len(points) and now and now > points[-1, 0]:
         points = np.vstack([points, [now, *points[-1, 1:]]])
-    chart = style.figure("Time (s)", "Cost ($)", hovermode="x unified", showlegend=True)
+    chart = style.figure("Time (s)", "Linear model's cost ($)", hovermode="x unified", showlegend=True)
     for column, name, colour in ((2, "Bound", style.ORANGE), (1, "Best schedule", style.BLUE)):
         look = {"color": colour, "width": 2.5, "shape": "hv"}
         chart.add_scatter(
-            x=points[:, 0], y=points[:, column], name=name, mode="lines+markers", line=look, marker_size=5
+            x=points[:, 0], y=points[:, column], name=name, mode="lines+markers", line=look, marker_size=6
         )
     chart.update_xaxes(rangemode="tozero", hoverformat=".1f").update_yaxes(tickformat=",.0f")
+    if not len(points):
+        chart.update_xaxes(range=[0, max(now or 0.0, 1.0)]).update_yaxes(range=[0, 1], tickvals=[])
     # The first costs and bounds can be many times the last, and would flatten all that follows.
     costs = points[:, 1:][np.isfinite(points[:, 1:])]
     if len(costs) and np.isfinite(points[-1, 1:]).all():
         best, bound = points[-1, 1:]
         reach = max(0.05 * abs(best), best - bound, 1.0)
         near = costs[(costs >= bound - reach) & (costs <= best + reach)]
-        margin = max(0.08 * np.ptp(near), 1.0)
+        margin = max(0.08 * np.ptp(near), 0.001 * abs(best), 1.0)
         chart.update_yaxes(range=[near.min() - margin, near.max() + margin])
     return chart

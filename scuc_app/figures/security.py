@@ -32,7 +32,7 @@ def by_contingency(states: pd.DataFrame, names: list[str], hours: int, measure: 
     values = scale * grid(measure).to_numpy(dtype=float)
     finite = values[np.isfinite(values)]
     chart = style.rows_figure(hours, names, "Contingency")
-    return chart.update_layout(height=max(chart.layout.height, 200)).add_heatmap(
+    return chart.update_layout(height=max(chart.layout.height, 170)).add_heatmap(
         x=np.arange(1, hours + 1),
         y=style.labels(names),
         z=values.round(1),
@@ -45,5 +45,6 @@ def by_contingency(states: pd.DataFrame, names: list[str], hours: int, measure: 
         colorscale=style.HEAT_SCALE,
         colorbar=style.colour_bar(title),
         hoverongaps=False,
+        texttemplate="%{z:.0f}" if hours <= 25 else None,
         hovertemplate=f"%{{y}}, hour %{{x}}<br>{title}: %{{z}}<br>Most loaded line: %{{text}}<extra></extra>",
     )

@@ -47,7 +47,7 @@ TEMPLATE = go.layout.Template(
         "plot_bgcolor": "white",
         "margin": {"l": 8, "r": 12, "t": 12, "b": 8},
         "xaxis": _AXIS | {"showgrid": False, "showline": True, "zeroline": False},
-        "yaxis": _AXIS | {"ticklabelstandoff": 5},
+        "yaxis": _AXIS | {"ticklabelstandoff": 5, "ticks": ""},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {"bgcolor": "white", "bordercolor": FAINT, "font": {"color": INK}, "namelength": 40},
         "dragmode": False,
@@ -139,7 +139,7 @@ def steps(colours: Sequence[str]) -> dict[str, Any]:
 def colour_bar(title: str) -> dict[str, Any]:
     """A slim scale beside a heat map."""
     return {
-        "title": {"text": title, "side": "right"},
+        "title": {"text": title, "side": "right", "font": {"size": 13, "color": MUTED}},
         "thickness": 10,
         "outlinewidth": 0,
         "xpad": 4,

@@ -12,7 +12,7 @@ from scuc_app.ui.blocks import button, notice
 from scuc_app.ui.glossary import term
 from scuc_app.workspace import Job, current_workspace
 
-POLL_MS = 300
+POLL_MS, QUEUED_POLL_MS = 300, 1200
 
 
 class JobPanel:
@@ -48,6 +48,11 @@ class JobPanel:
             ],
             className="job",
         )
+
+
+def poll_ms(job: Job | None) -> int:
+    """How long until the next look. A class's waiting pages would otherwise be most of the server's load."""
+    return QUEUED_POLL_MS if job and (job.position or 1) > 1 else POLL_MS
 
 
 def stage(job: Job) -> str:
@@ -104,6 +109,7 @@ def _part(part: str) -> dict[str, Any]:
     Output(_part("changed"), "data"),
     Output(_part("seen"), "data"),
     Output(_part("tick"), "max_intervals"),
+    Output(_part("tick"), "interval"),
     Input(_part("id"), "data"),
     Input(_part("tick"), "n_intervals"),
     State(_part("seen"), "data"),
@@ -112,7 +118,7 @@ def _part(part: str) -> dict[str, Any]:
 def _follow(job_id: str | None, ticks: int | None, seen: list[Any] | None, resumable: bool) -> tuple:
     hidden = {"display": "none"}
     if not job_id:
-        return None, no_update, hidden, hidden, *((None, None) if seen else (no_update, no_update)), 0
+        return None, no_update, hidden, hidden, *((None, None) if seen else (no_update, no_update)), 0, POLL_MS
     job = current_workspace().job(job_id)
     news = (job.id, _fingerprint(job)) if _fingerprint(job) != seen else (no_update, no_update)
     return (
@@ -122,6 +128,7 @@ def _follow(job_id: str | None, ticks: int | None, seen: list[Any] | None, resum
         {} if resumable and not job.active and job.state != "done" else hidden,
         *news,
         (ticks or 0) + job.active,
+        poll_ms(job),
     )
 
 

@@ -75,7 +75,7 @@ def solve_state(scenario: Scenario) -> list[Any]:
     """Changes whenever a result page would."""
     workspace = current_workspace()
     last, run = workspace.latest(scenario.id), run_to_show(scenario)
-    return [scenario.study_hash, last and [last.id, last.active], run and [run.id, run.output_id]]
+    return [scenario.study_hash, last and [last.id, last.active], run and [run.id, run.output_id, run.message]]
 
 
 def run_to_show(scenario: Scenario) -> Job | None:
@@ -98,9 +98,12 @@ def _view(name: str, scenario: Scenario, pinned: str | None) -> Any:
         ended = notice(
             f"The last solve did not finish. {last.message or ''}", "error", solve_button("Solve again")
         )
+    elif (remarked := run or last) and remarked.message and not remarked.active:
+        ended = notice(remarked.message, "info" if remarked.state == "stopped" else "warning")
     if run is None or result is None:
         if last and last.active:
-            return page(header(name, "The first schedule is on its way."), loading("Solving"), shown)
+            answer = header(name, "The first schedule is on its way.", scenario.study.description)
+            return page(answer, loading("Solving"), shown)
         nothing = empty(
             "No schedule yet", "Solve this scenario to see its results.", solve_button(), "bar-chart"
         )

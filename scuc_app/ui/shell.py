@@ -117,6 +117,7 @@ def _status(scenario: Scenario, last: Job | None) -> Any:
     Output("solve-stop", "children"),
     Output("solve-state", "data"),
     Output("solve-tick", "max_intervals"),
+    Output("solve-tick", "interval"),
     EDITED,
     Input("solve-started", "data"),
     Input("solve-tick", "n_intervals"),
@@ -137,6 +138,7 @@ def _refresh(tab: Tab, _started: str, ticks: int | None, known: list[Any] | None
         "Cancel" if active and active.state == "queued" else [icon("stop-fill"), "Stop"],
         no_update if state == known else state,
         (ticks or 0) + bool(active),
+        jobs.poll_ms(active),
     )
 
 

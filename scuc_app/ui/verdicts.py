@@ -8,7 +8,7 @@ from dash import html
 
 from scuc_app.ui import words
 from scuc_app.ui.blocks import badge, card, columns, details, empty, notice, table
-from scuc_app.ui.glossary import term
+from scuc_app.ui.glossary import term, tip
 
 if TYPE_CHECKING:
     from scuc_core.results.outcome import Repair
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from scuc_core.results.verdict import Margin, Message
 
 _MOST_NOTICES = 3
+_PHYSICAL = ("temperature", "current", "voltage", "reactive power", "balance", "closing angle")
+_DIGITS = {"pu": 4, "h": 0, "operations": 0, "islands": 0}
 _RATINGS = {"static": "static ratings", "ampacity": "hourly dynamic ratings", "thermal": "thermal ratings"}
 _NETWORKS = {"ac": "AC network", "dc": "DC network", "none": "No network"}
 _SWITCHING = {
@@ -70,9 +72,16 @@ def check_cards(result: Result) -> Any:
         return card(
             "Independent check", empty("Not checked yet", "The check follows the search.", symbol="shield")
         )
-    rows = [_margin_row(margin) for margin in sorted(verdict.margins, key=lambda margin: margin.passed)]
-    head = ["Limit", "Worst margin", "Where and when", ""]
-    check = card("Independent check", table(head, rows, numeric=[1]), note=verdict.headline, id="verdict")
+    leading = [margin for margin in verdict.margins if not margin.passed]
+    leading += [m for kind in _PHYSICAL for m in verdict.margins if m.passed and m.kind.startswith(kind)]
+    others = [margin for margin in verdict.margins if margin not in leading]
+    check = card(
+        "Independent check",
+        _margins(leading) if leading else None,
+        details(f"{words.count(len(others), 'more check')}: all hold", _margins(others)) if others else None,
+        note=verdict.headline,
+        id="verdict",
+    )
     notes = [html.Li(message.text) for message in messages_of(result) if message.level == "info"]
     side = [
         _repair_card(result.repair) if result.repair else None,
@@ -81,14 +90,22 @@ def check_cards(result: Result) -> Any:
     return columns(check, html.Div(side, className="stack") if any(side) else None, widths=(3, 2))
 
 
+def _margins(margins: list[Margin]) -> Any:
+    meaning = "How far inside the limit the schedule stays at its closest. At 0 the limit binds."
+    head = ["Limit", tip("Worst margin", meaning), "Where and when", "Verdict"]
+    return html.Div(table(head, map(_margin_row, margins), numeric=[1]), className="margins")
+
+
 def _margin_row(margin: Margin) -> list[Any]:
-    where = [margin.element, margin.hour and f"hour {margin.hour}", margin.state and f"after {margin.state}"]
-    digits = 4 if margin.unit == "pu" else 0 if abs(margin.margin) >= 100 else 2
+    where = [margin.element, margin.hour and f"hour {margin.hour}", margin.state and f"losing {margin.state}"]
+    digits = _DIGITS.get(margin.unit, 0 if abs(margin.margin) >= 100 else 2)
+    size = words.number(margin.margin, "°C" if margin.unit == "C" else margin.unit, digits)
+    size = {"$": words.money(margin.margin, 2), "": words.MISSING}.get(margin.unit, size)
     fine = "Holds" if round(margin.margin, digits) >= 0 else "In tolerance"
     return [
-        margin.kind[:1].upper() + margin.kind[1:].replace("_", " "),
-        words.number(margin.margin, "°C" if margin.unit == "C" else margin.unit, digits),
-        ", ".join(part for part in where if part),
+        margin.kind[:1].upper() + margin.kind[1:],
+        size,
+        ", ".join(part for part in where if part) if margin.unit or not margin.passed else "",
         badge(fine, "good") if margin.passed else badge("Broken", "error"),
     ]
 
@@ -109,7 +126,7 @@ def _repair_card(repair: Repair) -> Any:
     return card(
         term("Repair"),
         notice(f"Could not be repaired: hour {failed}.", "error") if failed else None,
-        table(["What it took", ""], changes, numeric=[1]),
-        table(["The linear model's error", ""], errors, numeric=[1]),
+        table(["What it took", "Amount"], changes, numeric=[1]),
+        table(["The linear model's error", "Amount"], errors, numeric=[1]),
         note="The search uses a linear model. Its dispatch is then adjusted to hold under real physics.",
     )

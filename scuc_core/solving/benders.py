@@ -20,6 +20,8 @@ from scuc_core.solving.prices import split_prices
 from scuc_core.solving.tracker import Tracker
 
 _MOST_ROUNDS = 25
+_ROUNDINGS, _MANY_UNITS = 5, 10
+"""With many units, rounding the relaxation is tried first: its bound alone often proves the gap."""
 _PATIENCE = 3
 """Searches of the master that may fail to narrow the gap before the decomposition gives up."""
 
@@ -60,7 +62,16 @@ class Benders:
         tracker = self.tracker
         if start is not None:
             self.settle(start)
-        self._tighten_relaxation()
+        for _ in range(_ROUNDINGS):
+            relaxed, before = self._tighten_relaxation(), self._width()
+            if relaxed is None or tracker.is_over() or len(self.formulation.study.units) < _MANY_UNITS:
+                break
+            options = tuning.rounding_options(tracker)
+            if (x := self.master.round(relaxed, tracker.best.x if tracker.best else None, options)) is None:
+                break
+            self._try(x)
+            if not self._width() < 0.8 * before:
+                break
         idle, share = 0, 0.7
         while not tracker.is_over() and idle < _PATIENCE:
             before = self._width()
@@ -122,6 +133,18 @@ class Benders:
             self.unbalanced = best.solution
         return best.solution
 
+    def shortfalls(self, x: np.ndarray) -> dict[Loss, float]:
+        """What the suspect losses would shed with a commitment and topology."""
+        found: dict[Loss, float] = {}
+        for care in (Care.QUICK, Care.QUICK, Care.SETTLED):
+            if (centre := self.master.relax(x)[0]) is None:
+                break
+            sweep = self._sweep(centre, care)
+            found = sweep.solution.shortfalls()
+            for hour, (outcome,) in zip(self.day.hours, sweep.outcomes, strict=True):
+                found |= hour.shortfalls(outcome)
+        return found
+
     def prices(self, solution: Solution) -> tuple[Prices, list[Loss]]:
         """The master prices the rows that link the hours; each hour then gives its own duals."""
         self._sweep(solution.x, Care.QUICK)
@@ -151,22 +174,23 @@ class Benders:
             ).all()
         )
 
-    def _tighten_relaxation(self) -> None:
+    def _tighten_relaxation(self) -> np.ndarray | None:
         """Cuts are cheap while the master is an LP, and most of them serve the integer problem too."""
-        tracker, before = self.tracker, -np.inf
+        tracker, bounds, x = self.tracker, [-np.inf] * 2, None
         for _ in range(_MOST_ROUNDS):
             if tracker.is_over():
-                return
+                break
             x, bound = self.master.relax(halt=tracker.must_halt)
             if x is None and tracker.must_halt():
-                return
+                break
             tracker.prove(bound)
-            close = max(tracker.allowance(bound), 5e-4 * abs(bound)) / 4
-            if x is None or tracker.is_proven or bound - before < close:
-                return
+            close = max(tracker.allowance(bound), 2e-4 * abs(bound)) / 8
+            if x is None or tracker.is_proven or bound - bounds[-2] < close / 4:
+                break
             if self._explore(x).estimate - bound < close:
-                return
-            before = bound
+                break
+            bounds.append(bound)
+        return x
 
     def _try(self, x: np.ndarray) -> None:
         tracker, master = self.tracker, self.master

@@ -44,8 +44,6 @@ class Direct:
             live, shape = self.live, self._shape()
             self._free()
             seed = tracker.best.x_in(self.formulation)[live.columns[live.integer]] if tracker.best else None
-            if tracker.best and tracker.best.formulation is self.formulation:
-                seed = tracker.best.x[live.columns[live.integer]]
             outcome = live.highs.solve_mip(
                 live.integer,
                 (tuning.LEAN if self.is_tightened else tuning.search_options(self.formulation))
@@ -109,9 +107,7 @@ class Direct:
         """With the states that bind, which are embedded first if they are not yet."""
         formulation, live = self.formulation, self.live
         same = solution.formulation is formulation
-        found = self.dispatch(
-            solution.x if same else solution.x_in(formulation), solution.x if same else None
-        )
+        found = self.dispatch(solution.x_in(formulation), solution.x if same else None)
         assert found is not None
         if self._embed_violated(found):
             return self.prices(solution)

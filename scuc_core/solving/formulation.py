@@ -232,8 +232,16 @@ class Solution:
         """Whether every bus balances in normal operation."""
         return bool(self.x[self.formulation.imbalance].sum() < 1e-4)
 
+    def shortfalls(self) -> dict[Loss, float]:
+        """MW shed or run back after each loss that has been looked at."""
+        embedded = self["shortfall"].ravel()[: len(self.formulation.embedded)]
+        apart = {loss: response.shortfall for loss, response in self.responses.items()}
+        return dict(zip(self.formulation.embedded, embedded, strict=True)) | apart
+
     def x_in(self, other: Formulation) -> np.ndarray:
         """The day's decisions, as columns of another formulation of the same study."""
+        if other is self.formulation:
+            return self.x.copy()
         x = np.clip(np.zeros(other.program.size), other.program.lower, other.program.upper)
         for name, declared in other.model.variables.items():
             if declared.level <= Level.DISPATCH:

@@ -104,10 +104,9 @@ class Hour:
         self.carried_out = self.live.local(columns)
         self._is_private[self.carried_out] = False
 
-    @property
-    def critical(self) -> list[Loss]:
-        """The losses that have needed a cut."""
-        return list(self._shortfall_column)
+    def shortfalls(self, outcome: Outcome) -> dict[Loss, float]:
+        """What the latest outcome allows for each loss that has needed a cut."""
+        return {loss: float(outcome.values[column]) for loss, column in self._shortfall_column.items()}
 
     def centre(self, x: np.ndarray, failure_price: np.ndarray, carry_price: np.ndarray) -> None:
         """Take the master's commitment, and this hour's share of the room around its dispatch."""

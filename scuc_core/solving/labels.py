@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from scuc_core.model.snapshots import Loss
 from scuc_core.solving.extract import closed_branches
 from scuc_core.solving.formulation import Solution
 from scuc_core.solving.search import Searcher
-from scuc_core.solving.states import respond_to
 from scuc_core.solving.tracker import Tracker
 from scuc_core.study import Outage
 
@@ -16,15 +14,14 @@ _GAP = 0.003
 _NOTICEABLE_MW = 0.1
 
 
-def label_contingencies(solution: Solution, critical: list[Loss], tracker: Tracker) -> dict[str, str]:
-    """As in Khodaei's section III, each contingency strikes the schedule that ignores contingencies.
+def label_contingencies(searcher: Searcher, solution: Solution) -> dict[str, str]:
+    """As in Khodaei's section III, the contingencies strike the commitment that ignores them.
 
-    It is `corrective` if ten minutes of redispatch, and corrective switching where allowed, then serve all
-    load, and `preventive` if that schedule has to change beforehand. The schedule is found with the
-    solution's topology. Only the `critical` losses can have changed anything. A search that was cut short
-    labels only the `islanding` ones.
+    One is `preventive` if those units, however dispatched, leave load unserved that the solution serves, and
+    `corrective` otherwise. Both keep the solution's topology. A search that was cut short labels only the
+    `islanding` ones.
     """
-    formulation = solution.formulation
+    formulation, tracker = searcher.formulation, searcher.tracker
     labels = {loss.name: "islanding" for loss in formulation.islanding}
     if not formulation.contingencies or tracker.must_halt():
         return labels
@@ -32,24 +29,14 @@ def label_contingencies(solution: Solution, critical: list[Loss], tracker: Track
     if blind is None:
         return labels
     labels |= {loss.name: "corrective" for loss in formulation.contingencies}
-    x = solution.x.copy()
-    for name in ("is_on", "output", "charge", "discharge"):
+    if np.abs(blind["is_on"] - solution["is_on"]).sum() < 0.5:
+        return labels
+    x = solution.x_in(formulation)
+    for name in ("is_on", "starts", "stops", "is_charging"):
         x[formulation[name]] = blind[name]
-    formulation.fill_free_reserve(x, free_only=False)
-    hours = formulation.hours
-    if formulation["hottest"].size:
-        end = (
-            blind["temperature"]
-            if blind["temperature"].size
-            else blind["step_temperature"].reshape(len(blind["step_temperature"]), hours, -1)[:, :, -1]
-        )
-        hottest = np.maximum(end, np.column_stack([end[:, :1], end[:, :-1]]))
-        x[formulation["hottest"]] = np.maximum(hottest, formulation.program.lower[formulation["hottest"]])
-    shed_anyway = blind["shed"][:, :hours].sum(axis=0)
-    for loss, response in respond_to(
-        formulation, x, [loss for loss in critical if loss.kind == "contingency"]
-    ).items():
-        if response.shortfall > shed_anyway[loss.hour] + _NOTICEABLE_MW:
+    anyway = solution.shortfalls()
+    for loss, shortfall in searcher.shortfalls(x).items():
+        if loss.kind == "contingency" and shortfall > anyway.get(loss, 0.0) + _NOTICEABLE_MW:
             labels[loss.name] = "preventive"
     return labels
 

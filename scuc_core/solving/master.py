@@ -94,6 +94,17 @@ class Master:
         outcome = live.highs.solve_mip(live.local(self._searched), options, seed, on_bound=on_bound)
         return (None if outcome.values is None else self._in_program(outcome.values)), outcome.bound
 
+    def round(self, relaxed: np.ndarray, best: np.ndarray | None, options: dict[str, Any]) -> np.ndarray | None:
+        """A good commitment near the relaxation's: search only the units that it leaves in doubt."""
+        live, is_on = self.live, self.formulation["is_on"]
+        whole = np.round(relaxed[is_on])
+        in_doubt = np.abs(relaxed[is_on] - (whole if best is None else np.round(best[is_on]))) > 1e-6
+        sure = ~in_doubt.any(axis=1)
+        live.highs.set_bounds(self._binaries, live.lower[self._binaries], live.upper[self._binaries])
+        live.highs.set_bounds(live.local(is_on[sure].ravel()), whole[sure].ravel(), whole[sure].ravel())
+        values = live.highs.solve_mip(live.local(self._searched), options).values
+        return None if values is None else self._in_program(values)
+
     def _in_program(self, values: np.ndarray) -> np.ndarray:
         live, self.values = self.live, values
         x = np.zeros(self.formulation.program.size)

@@ -69,7 +69,7 @@ def solve(
     with stage("prices", "Working out prices"):
         prices, binding = searcher.prices(solution)
     with stage("labels", "Classifying contingencies"):
-        search = replace(search, labels=label_contingencies(solution, searcher.critical, tracker))
+        search = replace(search, labels=label_contingencies(searcher, solution))
     report = None
     with stage("repair", "Repairing" if study.settings.repair else "Reading the schedule"):
         schedule = to_schedule(solution)

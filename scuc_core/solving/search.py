@@ -43,17 +43,6 @@ class Searcher:
         """It also finishes a small decomposition that has stalled."""
         return Direct(self.formulation, self.tracker)
 
-    @property
-    def critical(self) -> list[Loss]:
-        """The losses that may have shaped the schedule."""
-        cut = (
-            [loss for hour in self.benders.day.hours for loss in hour.critical]
-            if "benders" in vars(self)
-            else []
-        )
-        embedded = (self.direct if "direct" in vars(self) else self).formulation.embedded
-        return list(dict.fromkeys([*embedded, *cut]))
-
     def search(self, start: Result | None = None) -> None:
         """Find the schedule, and take needless operations out of it."""
         formulation, tracker, seed = self.formulation, self.tracker, self.seed(start)
@@ -97,6 +86,13 @@ class Searcher:
         """The objective with the commitment and topology of `x`; None if they allow no schedule."""
         found = self._dispatch(x)
         return found.objective if found and found.is_balanced else None
+
+    def shortfalls(self, x: np.ndarray) -> dict[Loss, float]:
+        """What each loss would shed with the commitment and topology of `x`; only suspects, if they are many."""
+        if not self._is_exact:
+            return self.benders.shortfalls(x)
+        found = self.direct.dispatch(x, elastic=True)
+        return found.shortfalls() if found else {}
 
     def prices(self, solution: Solution) -> tuple[Prices, list[Loss]]:
         """With the solution's commitment and topology fixed, and the losses that bind."""

@@ -99,6 +99,8 @@ class SmallBenders:
             hints = np.full(formulation.program.size, np.nan)
             for table in self.tables:
                 table.add_cut(table.cuts[0].prices, at := table.index_of(x))
+                if at not in table.found:
+                    return
                 hints[table.live.columns[table.live.integer]] = table.found[at][-1][table.live.integer]
         solution = whole.dispatch(x, hints, elastic=True)
         if solution is None:

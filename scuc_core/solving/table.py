@@ -18,7 +18,6 @@ import numpy as np
 
 from scuc_core.model.model import Level
 from scuc_core.solving.formulation import Formulation
-from scuc_core.solving.highs import SolverError
 from scuc_core.solving.hull import connected_topologies
 from scuc_core.solving.live import Live
 
@@ -26,7 +25,7 @@ _CENT = 0.01
 
 
 @dataclass
-class Column:
+class TableCut:
     """One cut: its prices by the hour's local column, and a lower bound for each configuration."""
 
     prices: np.ndarray
@@ -61,10 +60,12 @@ class HourTable:
         self.configurations = np.array(
             [[*on, *closed] for closed in topologies for on in sorted(commitments, reverse=True)]
         )
-        self.cuts: list[Column] = []
+        self.is_possible = np.ones(len(self.configurations), dtype=bool)
+        """False once a configuration is known to miss its reserve or a ramp from the day before."""
+        self.cuts: list[TableCut] = []
         self.found: dict[int, list[np.ndarray]] = {}
         """Solutions, by configuration."""
-        self._loaded: Column | None = None
+        self._loaded: TableCut | None = None
 
     def prices_from(self, duals: np.ndarray | None) -> np.ndarray:
         """The hour's costs, with the rows outside it priced at the whole program's `duals`."""
@@ -78,20 +79,15 @@ class HourTable:
         prices[self._decided] = 0.0
         return np.where(np.abs(prices - live.cost * self._is_own) > 1e-6, prices, live.cost * self._is_own)
 
-    def add_cut(self, prices: np.ndarray, configuration: int) -> Column:
+    def add_cut(self, prices: np.ndarray, configuration: int) -> TableCut:
         """A cut that is exact at one configuration. An earlier one with the same prices serves again."""
         live = self.live
         cut = next((cut for cut in self.cuts if np.abs(cut.prices - prices).max() < 1e-6), None)
         if cut is None:
-            count = len(self.configurations)
-            cut = Column(prices, np.full(count, -np.inf), np.zeros(count, dtype=bool))
+            values = np.full(len(self.configurations), self._least(prices))
             for earlier in self.cuts:
-                change = prices - earlier.prices
-                at = np.flatnonzero(change)
-                cut.values = np.maximum(
-                    cut.values,
-                    earlier.values + change[at] @ np.where(change[at] > 0, live.lower[at], live.upper[at]),
-                )
+                values = np.maximum(values, earlier.values + self._least(prices - earlier.prices))
+            cut = TableCut(prices, values, ~self.is_possible)
             live.load_branches_of(np.flatnonzero(prices != live.cost * self._is_own))
             self.cuts.append(cut)
         if not cut.is_exact[configuration]:
@@ -100,13 +96,13 @@ class HourTable:
             cut.floor = float(cut.values[configuration])
         return cut
 
-    def could_reach(self, cut: Column, configuration: int) -> float:
+    def could_reach(self, cut: TableCut, configuration: int) -> float:
         """An upper bound on a value, from the solutions that other prices gave."""
         return min(
             (float(cut.prices @ values) for values in self.found.get(configuration, ())), default=np.inf
         )
 
-    def solve(self, cut: Column, configuration: int) -> None:
+    def solve(self, cut: TableCut, configuration: int) -> None:
         """Make one value exact, and raise the others as far as its duals allow."""
         live, wanted = self.live, self.configurations[configuration]
         if self._loaded is not cut:
@@ -115,7 +111,10 @@ class HourTable:
         live.highs.set_bounds(self._decided, wanted, wanted)
         values = live.solve()
         if values is None:
-            raise SolverError(f"the network subproblem of hour {self.hour + 1} has no solution")
+            self.is_possible[configuration] = False
+            for each in self.cuts:
+                each.is_exact[configuration] = True
+            return
         slopes = live.highs.reduced_costs()[self._decided]
         cut.values = np.maximum(cut.values, live.highs.objective + (self.configurations - wanted) @ slopes)
         if not live.is_whole(values) and (whole := live.solve_mip()) is not None:
@@ -127,6 +126,11 @@ class HourTable:
     def index_of(self, x: np.ndarray) -> int:
         """The configuration of a schedule."""
         return int(np.argmin(np.abs(self.configurations - x[self.decided]).sum(axis=1)))
+
+    def _least(self, prices: np.ndarray) -> float:
+        """The least that these prices can come to within the columns' bounds."""
+        at = np.flatnonzero(prices)
+        return float(prices[at] @ np.where(prices[at] > 0, self.live.lower[at], self.live.upper[at]))
 
 
 class Choice:
@@ -151,6 +155,7 @@ class Choice:
         """Bring the rows up to date with the tables."""
         live = self.live
         for table, shares in zip(self.tables, self.shares, strict=True):
+            live.highs.set_bounds(shares[~table.is_possible], 0.0, 0.0)
             for cut in table.cuts:
                 values = np.round(cut.floor - cut.values, 7)
                 if id(self) in cut.rows:
@@ -178,6 +183,7 @@ class Choice:
                     for at in used[~cut.is_exact[used]]:
                         table.solve(cut, at)
                     changed = changed or values[shares[used]] @ cut.values[used] > left
+                    changed = changed or not table.is_possible[used].all()
         self.update()
         return changed
 
@@ -194,7 +200,7 @@ class Choice:
                             table.solve(cut, at)
         self.update()
 
-    def _left_side(self, table: HourTable, cut: Column) -> tuple[np.ndarray, np.ndarray]:
+    def _left_side(self, table: HourTable, cut: TableCut) -> tuple[np.ndarray, np.ndarray]:
         live, prices, columns = self.live, cut.prices, table.live.columns
         penalty = table.formulation["penalty"][:, table.hour]
         if live.has(penalty).all():

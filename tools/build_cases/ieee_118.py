@@ -47,9 +47,9 @@ class Kind(NamedTuple):
 
 
 _KINDS = (
-    Kind("coal", 400, 0.30, 16.0, 2.0, 40.0, 8, 0.4, 0.02, 3.0),
-    Kind("combined cycle", 101, 0.30, 26.0, 2.5, 20.0, 4, 0.6, 0.04, 4.0),
-    Kind("turbine", 0, 0.15, 42.0, 2.0, 4.0, 1, 1.0, 0.08, 6.0),
+    Kind("coal", 500, 0.30, 18.0, 1.0, 10.0, 8, 0.4, 0.02, 3.0),
+    Kind("combined cycle", 101, 0.15, 26.0, 0.4, 2.0, 4, 0.6, 0.04, 4.0),
+    Kind("turbine", 0, 0.05, 38.0, 0.2, 0.3, 1, 1.0, 0.08, 6.0),
 )
 _PRICE_SPREAD = 0.1
 _MARGINAL_RISE = 0.25
@@ -113,10 +113,10 @@ def _commit(unit: Data) -> None:
         name=f"G{bus}",
         min_mw=round(kind.min_share * size),
         max_mw=size,
-        cost_per_hour=kind.no_load_per_mw * size,
+        cost_per_hour=round(kind.no_load_per_mw * size),
         cost_per_mwh=round(price, 2),
         cost_per_mw2h=round(_MARGINAL_RISE * price / (2 * size), 5),
-        startup_cost=kind.start_per_mw * size,
+        startup_cost=round(kind.start_per_mw * size),
         min_up_hours=kind.min_hours,
         min_down_hours=kind.min_hours,
         ramp_up_mw=ramp,

@@ -8,19 +8,22 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from scuc_core.errors import InputError
 from scuc_core.readers import files
 
-MAX_CELLS = 20_000_000
+MAX_CELLS = 12_000_000
+MAX_PART_BYTES = 30_000_000
 _LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
 
 
 def open_workbook(file: files.File) -> Any:
-    """An openpyxl workbook with at least one sheet, from a file that `files.open_archive` has passed."""
+    """An openpyxl workbook with at least one sheet, read row by row."""
     from openpyxl import load_workbook
 
+    _check_size(file)
     with _damage_reported(file.name), warnings.catch_warnings(action="ignore"):
         book = load_workbook(io.BytesIO(file.data), read_only=True, data_only=True, keep_links=False)
     if not book.worksheets:
@@ -40,6 +43,21 @@ def rows_of(sheet: Any, name: str) -> Iterator[tuple[int, list[str]]]:
                     f"{name}: the sheet is above the limit of {files.MAX_ROWS:,} rows or {MAX_CELLS:,} cells."
                 )
             yield number, ["" if cell.value is None else _text(cell) for cell in cells]
+
+
+def _check_size(file: files.File) -> None:
+    """Count before parsing, which is slow. openpyxl streams sheets, but holds other parts in memory."""
+    archive = files.open_archive(file)
+    for part in archive.infolist():
+        if "worksheets/" not in part.filename:
+            if part.filename.endswith((".xml", ".rels")) and part.file_size > MAX_PART_BYTES:
+                limit = f"the limit of {MAX_PART_BYTES // 10**6} MB"
+                raise InputError(f"{file.name}: the workbook's texts or styles are above {limit}. Save it as CSV.")
+            continue
+        with archive.open(part) as stream:
+            cells = sum(chunk.count(b"<c") for chunk in iter(partial(stream.read, 1 << 20), b""))
+        if cells > MAX_CELLS:
+            raise InputError(f"{file.name}: a sheet is above the limit of {MAX_CELLS:,} cells.")
 
 
 @contextmanager

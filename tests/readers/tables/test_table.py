@@ -188,6 +188,9 @@ def test_refusals_name_the_file_the_place_and_the_cause(data, message):
 
 
 def test_size_limits(monkeypatch, tmp_path):
+    monkeypatch.setattr("scuc_core.readers.tables.workbook.MAX_CELLS", 100)
+    with pytest.raises(InputError, match="a sheet is above the limit of 100 cells"):
+        read_weather(File("large.xlsx", SAVED["workbook"]))
     monkeypatch.setattr(files, "MAX_UNPACKED_BYTES", 2_000_000)
     with pytest.raises(InputError, match="unpacks to more than the limit of 2 MB"):
         read_weather(File("small.xlsx", zipped(a="0" * 2_000_001)))
