@@ -113,7 +113,9 @@ def _first_steps(run: Job) -> Any:
 def _dispatch(result: Result) -> Any:
     losses = " The excess is lost in the lines." * (result.study.settings.network == "ac")
     note = f"Output against the load.{losses}"
-    return ui.chart(ui.term("Dispatch"), schedule.dispatch(result), id="results-dispatch", note=note, height=300)
+    return ui.chart(
+        ui.term("Dispatch"), schedule.dispatch(result), id="results-dispatch", note=note, height=300
+    )
 
 
 def _commitment(result: Result) -> Any:

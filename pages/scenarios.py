@@ -103,7 +103,7 @@ def _runs(runs: list[Job], scenario: Scenario) -> Any:
     ]
     note = f"The latest {_MOST_RUNS} of {len(runs)}." if len(runs) > _MOST_RUNS else None
     table = ui.table(["When", "Model", "Total cost", "Check", ""], rows, numeric=[2, 4])
-    table.className += " as-cards"
+    table.className += " as-cards"  # type: ignore[attr-defined]
     compare = ui.button("Compare runs", href="/compare", size="sm")
     return ui.card("Runs", table, note=note, actions=compare, id="scenarios-runs")
 

@@ -87,7 +87,7 @@ def layout(scenario: Scenario, query: ui.Query) -> Any:
         ui.card(
             "Adjustments by line",
             ADJUSTMENTS.layout(study),
-            note="How each line's weather differs from its station's. Without a station, it follows the first.",
+            note="How each line's weather differs from its station's. With none, it follows the first.",
         ),
         dcc.Store("weather-levels", data=levels),
     )

@@ -97,7 +97,9 @@ def failure_curves(study: Study, breakers: list[Breaker]) -> go.Figure:
             name=name,
             text=[name],
             mode="markers+text" if len(places) <= _MOST_NAMED else "markers",
-            textposition="top left" if operations > 0.1 * life else ("bottom right", "middle right")[number % 2],
+            textposition="top left"
+            if operations > 0.1 * life
+            else ("bottom right", "middle right")[number % 2],
             marker={"size": 14, "color": colours[names[0]], "line": {"color": "white", "width": 2}},
             hovertemplate=f"%{{text}}<br>{operations:,} of {life:,} operations: %{{y:.1f}}%<extra></extra>",
             cliponaxis=False,

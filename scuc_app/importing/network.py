@@ -14,10 +14,10 @@ from scuc_core.study.base import Name, Part, Positive
 class Additions(Part):
     """Each is a control of the preview."""
 
-    name: Name | None = Field(None, title="Name")
-    hours: int | None = Field(None, ge=1, le=168, title="Hours to schedule")
-    base_kv: Positive | None = Field(None, title="Voltage of buses with none (kV)")
-    rating_mva: Positive | None = Field(None, title="Rating of branches with none (MVA)")
+    name: Name | None = Field(default=None, title="Name")
+    hours: int | None = Field(default=None, ge=1, le=168, title="Hours to schedule")
+    base_kv: Positive | None = Field(default=None, title="Voltage of buses with none (kV)")
+    rating_mva: Positive | None = Field(default=None, title="Rating of branches with none (MVA)")
 
 
 def completed(study: Study, typed: Mapping[str, str]) -> Study:

@@ -29,8 +29,10 @@ def named_group(name: str, control: Any) -> html.Div:
 
 def figure_table(table: Table) -> Any:
     """A table whose first column names its rows."""
-    rows = [[ui.term(name, _TERMS[name]) if name in _TERMS else name, *cells] for name, *cells in table.rows]
-    rows = [list(map(html.Strong, row)) if row[0] == "Total cost" else row for row in rows]
+    rows: list[list[Any]] = [
+        [ui.term(name, _TERMS[name]) if name in _TERMS else name, *cells] for name, *cells in table.rows
+    ]
+    rows = [[html.Strong(cell) for cell in row] if row[0] == "Total cost" else row for row in rows]
     return html.Div(ui.table(table.head, rows, numeric=range(1, len(table.head))), className="figure-table")
 
 

@@ -118,7 +118,15 @@ def _part(part: str) -> dict[str, Any]:
 def _follow(job_id: str | None, ticks: int | None, seen: list[Any] | None, resumable: bool) -> tuple:
     hidden = {"display": "none"}
     if not job_id:
-        return None, no_update, hidden, hidden, *((None, None) if seen else (no_update, no_update)), 0, POLL_MS
+        return (
+            None,
+            no_update,
+            hidden,
+            hidden,
+            *((None, None) if seen else (no_update, no_update)),
+            0,
+            POLL_MS,
+        )
     job = current_workspace().job(job_id)
     news = (job.id, _fingerprint(job)) if _fingerprint(job) != seen else (no_update, no_update)
     return (

@@ -75,7 +75,11 @@ def solve_state(scenario: Scenario) -> list[Any]:
     """Changes whenever a result page would."""
     workspace = current_workspace()
     last, run = workspace.latest(scenario.id), run_to_show(scenario)
-    return [scenario.study_hash, last and [last.id, last.active], run and [run.id, run.output_id, run.message]]
+    return [
+        scenario.study_hash,
+        last and [last.id, last.active],
+        run and [run.id, run.output_id, run.message],
+    ]
 
 
 def run_to_show(scenario: Scenario) -> Job | None:

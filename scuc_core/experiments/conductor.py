@@ -61,16 +61,16 @@ class Bench(Part):
     conductor: Conductor | str = "Drake"
     """A conductor, or the name of one in the catalogue."""
     standard: Literal["ieee738", "cigre601"] = "ieee738"
-    current_before_a: float = Field(0.0, ge=0, le=1e5)
+    current_before_a: float = Field(default=0.0, ge=0, le=1e5)
     """The current at which the conductor has settled before the step."""
     current_a: float = Field(ge=0, le=1e5)
     air_temperature_c: AirTemperature = 40.0
     wind_speed_m_s: WindSpeed = 0.61
-    wind_angle_deg: float = Field(90.0, ge=0, le=90)
+    wind_angle_deg: float = Field(default=90.0, ge=0, le=90)
     irradiance_w_m2: Irradiance = 1000.0
-    elevation_m: float = Field(0.0, ge=-500, le=6000)
-    max_temperature_c: float = Field(100.0, ge=40, le=250)
-    minutes: int = Field(60, ge=1, le=600)
+    elevation_m: float = Field(default=0.0, ge=-500, le=6000)
+    max_temperature_c: float = Field(default=100.0, ge=40, le=250)
+    minutes: int = Field(default=60, ge=1, le=600)
 
     def span(self) -> Span:
         """The conductor in its weather."""

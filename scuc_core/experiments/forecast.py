@@ -31,13 +31,13 @@ class ForecastErrors(Part):
     correlated between hours h apart by exp(-h / `correlation_hours`).
     """
 
-    air_temperature_c: float = Field(1.5, ge=0, le=20)
-    wind_speed_share: float = Field(0.3, ge=0, le=2)
+    air_temperature_c: float = Field(default=1.5, ge=0, le=20)
+    wind_speed_share: float = Field(default=0.3, ge=0, le=2)
     """Of the logarithm of wind speed: 0.3 is about 30%."""
-    wind_direction_deg: float = Field(25.0, ge=0, le=180)
-    irradiance_share: float = Field(0.2, ge=0, le=2)
-    correlation_hours: float = Field(4.0, gt=0, le=1000)
-    seed: int = Field(0, ge=0, le=2**53)
+    wind_direction_deg: float = Field(default=25.0, ge=0, le=180)
+    irradiance_share: float = Field(default=0.2, ge=0, le=2)
+    correlation_hours: float = Field(default=4.0, gt=0, le=1000)
+    seed: int = Field(default=0, ge=0, le=2**53)
 
 
 @dataclass(frozen=True)

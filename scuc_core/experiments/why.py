@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -80,7 +81,7 @@ def _any_units(result: Result, closed: np.ndarray, stop: Callable[[], bool] | No
         for row, hour in np.argwhere(result._grid.branch_available & ~closed).tolist()
     ]
     fixed = study.replace(outages=[*study.outages, *opened], breakers=[])
-    limits = {
+    limits: dict[str, Any] = {
         "gap": study.settings.gap / 10,
         "time_limit": min(study.settings.time_limit or np.inf, _SECONDS),
     }

@@ -104,7 +104,7 @@ def _typical_flow_mva(model: Model) -> np.ndarray:
     ]
     capacity = np.clip(np.concatenate(size), 0, max(load.sum(), 0))
     injection = grid.at_source @ (capacity * load.sum() / max(capacity.sum(), 1e-9)) - load
-    closed = grid.closable.any(axis=1)
+    closed = np.any(grid.closable, axis=1)
     flow = np.abs(closed * (grid.incidence @ grid.dc_angles(closed, injection)) / (grid.x * grid.tap))
     return np.minimum(1.3 * model.lines.static_mva, 2.5 * np.maximum(flow, flow.mean()) + 1e-3)
 

@@ -20,7 +20,7 @@ def add_estimate(model: Model, losses: Sequence[Loss]) -> None:
     output = cp.sum(model["output"], axis=0, keepdims=True)
     demand = grid.load_mw.sum(axis=0, keepdims=True)
     if model.settings.network == "ac":
-        low, high = (limit[:, -1] ** 2 for limit in voltage_limits_pu(model))
+        high = voltage_limits_pu(model)[1][:, -1] ** 2
         widest = (high.max() + model.settings.contingency_voltage_margin_pu * 3) * max(
             grid.tap.min(initial=1), 1e-3
         ) ** -2

@@ -27,7 +27,8 @@ class Loss:
 def contingency_losses(grid: Grid) -> tuple[list[Loss], list[Loss]]:
     """The losses that the schedule must survive, and the unlisted ones that would split the network."""
     listed = {contingency.name for contingency in grid.study.contingencies}
-    enforced, islanding = [], []
+    enforced: list[Loss] = []
+    islanding: list[Loss] = []
     for contingency in contingencies(grid.study):
         branches = tuple(grid.branch_row[name] for name in contingency.branches)
         sources = tuple(grid.source_row[name] for name in contingency.units)

@@ -14,7 +14,7 @@ from scuc_core.physics.grid import field, selector
 
 def add_line_states(model: Model) -> None:
     """z x zc in Sheikh (58)-(61), and Khodaei's corrective z in (22)-(25)."""
-    grid, states, rows = model.grid, model.snapshots.states, model.grid.switchable
+    states, rows = model.snapshots.states, model.grid.switchable
     in_use = model.network("in_use", rows, 0, 1, branch=(0, 0))
     tripped = model.network("tripped", rows, 0, 0, branch=FREE)
     position = model.in_snapshots(model["is_closed"])
@@ -29,7 +29,7 @@ def add_line_states(model: Model) -> None:
 
 
 def free_gap(model: Model, name: str, big_m: np.ndarray) -> Expression:
-    """What frees each branch's voltage equation while it is open or lost: Sheikh (58)-(59), Khodaei (3)-(4)."""
+    """What frees an open or lost branch's voltage equation: Sheikh (58)-(59), Khodaei (3)-(4)."""
     grid = model.grid
     gap: Expression = 0.0
     if len(rows := losable(model)):
@@ -44,7 +44,7 @@ def free_gap(model: Model, name: str, big_m: np.ndarray) -> Expression:
 
 def losable(model: Model) -> np.ndarray:
     """Rows of the branches that are lost in some snapshot."""
-    lost = model.snapshots.branch_lost.any(axis=1)
+    lost = np.any(model.snapshots.branch_lost, axis=1)
     lost[[row for loss in model.stands_for for row in loss.branches]] = True
     return np.flatnonzero(lost)
 

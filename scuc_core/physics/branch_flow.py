@@ -11,7 +11,7 @@ from scuc_core.physics.grid import Grid
 
 @dataclass(frozen=True)
 class BranchFlows:
-    """Arrays are indexed by end (from, to), then branch, then snapshot. Power is complex, in MVA, and flows in.
+    """Arrays are by end (from, to), branch and snapshot. Power is complex, in MVA, and flows in.
 
     Derivatives have a further first axis: by the angle difference, the from voltage and the to voltage.
     """

@@ -161,7 +161,7 @@ class Benders:
         return prices, [loss for losses in binding for loss in losses]
 
     def _is_feasible(self, x: np.ndarray) -> bool:
-        """Whether its dispatch keeps the rows that link the hours, and so can be the centre of their boxes."""
+        """Whether its dispatch keeps the rows that link the hours, and so can centre their boxes."""
         program = self.formulation.program
         rows = np.concatenate([hour.shared_rows for hour in self.day.hours])
         activity = program.matrix[rows] @ x

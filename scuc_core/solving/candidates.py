@@ -16,7 +16,7 @@ def suggest_switchable(result: Result) -> pd.DataFrame:
     Opening a branch spreads its flow over the others by their outage factors. The estimate is the relief
     of the branches that are at a limit, at their marginal value, in the hours in which no other branch is
     pushed past its own. Marginal values do not hold for large changes, so it ranks and promises nothing:
-    solve with the lines switchable to learn the saving. A branch whose opening splits the network is left out.
+    solve with the lines switchable to learn the saving. A branch that alone joins two parts is left out.
     """
     table = pd.DataFrame(
         {"branch": [branch.name for branch in result.study.branches], "likely_saving": 0.0, "hours": 0}

@@ -13,7 +13,7 @@ from scuc_core.solving.tracker import Tracker
 
 
 def evaluate(result: Result, topologies: Sequence[np.ndarray]) -> list[float | None]:
-    """The linear model's objective for each `Schedule.closed`, dispatched afresh; None where none is possible."""
+    """The linear objective for each `Schedule.closed`, dispatched afresh; None where none is possible."""
     study = result.study.with_settings(method="auto", gap=1e-6, time_limit=None)
     searcher = Searcher(study, Tracker(study.settings))
     found = from_result(searcher.formulation, result)

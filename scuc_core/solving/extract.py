@@ -119,7 +119,7 @@ def _with_dead_islands(grid: Grid, on: np.ndarray, losses: list[Loss], states: l
 
 
 def from_result(formulation: Formulation, result: Result) -> tuple[np.ndarray, np.ndarray] | None:
-    """An earlier result's decisions as columns, and its switchable lines' states; None if its elements differ."""
+    """An earlier result's decisions as columns, and its switchable lines' states; None if it differs."""
     study, earlier, schedule = formulation.study, result.study, result.schedule
     if schedule is None or earlier.hours != study.hours:
         return None

@@ -34,7 +34,8 @@ def explain_search(study: Study, search: Search, timed_out: bool) -> tuple[Messa
     return (
         Message(
             "warning",
-            f"{why}. The schedule is within {100 * search.gap:.3g}% of the best possible, not the {asked} asked for.",
+            f"{why}. The schedule is within {100 * search.gap:.3g}% of the best possible, "
+            f"not the {asked} asked for.",
         ),
     )
 
@@ -83,8 +84,9 @@ def _reserve(nearest: Solution) -> list[Message]:
     return [
         Message(
             "error",
-            f"Hour {hour + 1}: {('spinning', 'operating')[kind]} reserve is {nearest['missing_reserve'][kind, hour]:,.4g} MW "
-            f"short of the {(needed[kind] or ())[hour]:,.4g} MW required, because the units that can run have no more "
+            f"Hour {hour + 1}: {('spinning', 'operating')[kind]} reserve is "
+            f"{nearest['missing_reserve'][kind, hour]:,.4g} MW short of the "
+            f"{(needed[kind] or ())[hour]:,.4g} MW required, because the units that can run have no more "
             "headroom within their reserve rates, even with load shed.",
             int(hour) + 1,
         )
@@ -100,7 +102,10 @@ def _imbalance(nearest: Solution) -> list[Message]:
     for hour, kind in np.argwhere(slack.sum(axis=1).T > _NOTICEABLE):
         size, bus = slack[kind, :, hour].sum(), study.buses[int(np.argmax(slack[kind, :, hour]))].name
         if kind == 0:
-            text = f"{size:,.4g} MW is missing at bus {bus} even with all its load shed: no source can reach its shunts or charging"
+            text = (
+                f"{size:,.4g} MW is missing at bus {bus} even with all its load shed: "
+                "no source can reach its shunts or charging"
+            )
         elif kind == 1:
             output = nearest["output"][:, hour]
             running = [
@@ -109,13 +114,17 @@ def _imbalance(nearest: Solution) -> list[Message]:
             cause = "negative loads give more than the network can take"
             if running:
                 cause = (
-                    f"{', '.join(running)} cannot come down further (minimum output, minimum up time, ramp or "
+                    f"{', '.join(running)} cannot come down further "
+                    "(minimum output, minimum up time, ramp or "
                     "must-run) and no more load can be reached"
                 )
             text = f"{size:,.4g} MW too much is generated, because {cause}"
         else:
             verb = "is missing" if kind == 2 else "too much is produced"
-            text = f"{size:,.4g} MVAr {verb} at bus {bus}, so its voltage cannot be held within the sources' reactive limits"
+            text = (
+                f"{size:,.4g} MVAr {verb} at bus {bus}, "
+                "so its voltage cannot be held within the sources' reactive limits"
+            )
         messages.append(Message("error", f"Hour {hour + 1}: {text}.", int(hour) + 1, bus))
     return messages
 
@@ -132,7 +141,8 @@ def _switching(searcher: Searcher) -> list[Message]:
         grid.study.branches[row].name for row in grid.switchable if not grid.initially_closed[row]
     )
     text = (
-        f"The network cannot be kept connected: that takes more operations of {names or 'the switchable lines'} "
+        "The network cannot be kept connected: that takes more operations of "
+        f"{names or 'the switchable lines'} "
         "than max_operations, their rated operations or their minimum times allow."
     )
     return [Message("error", text)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -44,8 +45,9 @@ class Formulation:
         like: Formulation | None = None,
     ) -> None:
         self.study, self.settings, self.hours = study, study.settings, study.hours
-        grid = self.grid = like.grid if like else Grid(study)
-        self.lines = like.lines if like else Lines.of(study)
+        self.grid: Grid = like.grid if like else Grid(study)
+        grid = self.grid
+        self.lines: Lines = like.lines if like else Lines.of(study)
         self.is_small = grid.bus_count + grid.branch_count <= _SMALL_NETWORK
         enforced, self.islanding = contingency_losses(grid)
         self.at_risk = breakers_at_risk(grid)
@@ -108,7 +110,7 @@ class Formulation:
         return np.flatnonzero(self.model.snapshots.hour[: self.first_template] == hour)
 
     def dispatch_by_hour(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-        """Each hour's dispatch columns, the schedule's rows that hold them, and how many hours each row holds."""
+        """Each hour's dispatch columns, the schedule's rows that hold them, and each row's count of hours."""
         program = self.program
         hour = np.where(program.level == Level.DISPATCH, program.hour, -1)
         rows = np.flatnonzero(self.is_dispatch_row)
@@ -253,4 +255,4 @@ def group(keys: np.ndarray, count: int) -> list[np.ndarray]:
     """The positions of each key from 0 to `count` - 1."""
     order = np.argsort(keys, kind="stable")
     edges = np.searchsorted(keys[order], np.arange(count + 1))
-    return [order[first:last] for first, last in zip(edges[:-1], edges[1:], strict=True)]
+    return [order[first:last] for first, last in pairwise(edges)]

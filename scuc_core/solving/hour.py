@@ -211,7 +211,7 @@ class Hour:
         return values
 
     def _cut(self) -> Cut:
-        """Its slopes are the reduced costs, less the part that is due to the schedule's own rows and costs."""
+        """Its slopes are the reduced costs, less the part due to the schedule's own rows and costs."""
         live, count = self.live, len(self._cost)
         duals = live.highs.duals()[: self._schedule.shape[0]]
         slopes = live.highs.reduced_costs()[:count] - self._cost + self._schedule_transposed @ duals

@@ -65,7 +65,7 @@ class Master:
         columns: np.ndarray | None = None,
         halt: Callable[[], bool] | None = None,
     ) -> tuple[np.ndarray | None, float]:
-        """The linear relaxation and its value, with the binaries of a solution `fixed`: all, or these `columns`."""
+        """The linear relaxation and its value, with the binaries of `fixed`: all, or these `columns`."""
         live, binaries = self.live, self._binaries
         live.highs.set_bounds(binaries, live.lower[binaries], live.upper[binaries])
         if fixed is not None:
@@ -94,7 +94,9 @@ class Master:
         outcome = live.highs.solve_mip(live.local(self._searched), options, seed, on_bound=on_bound)
         return (None if outcome.values is None else self._in_program(outcome.values)), outcome.bound
 
-    def round(self, relaxed: np.ndarray, best: np.ndarray | None, options: dict[str, Any]) -> np.ndarray | None:
+    def round(
+        self, relaxed: np.ndarray, best: np.ndarray | None, options: dict[str, Any]
+    ) -> np.ndarray | None:
         """A good commitment near the relaxation's: search only the units that it leaves in doubt."""
         live, is_on = self.live, self.formulation["is_on"]
         whole = np.round(relaxed[is_on])

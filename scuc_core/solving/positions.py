@@ -65,7 +65,7 @@ class Positions:
                 )
 
     def _cheapest(self, day: Day, x: np.ndarray, lines: np.ndarray) -> np.ndarray | None:
-        """`x` with these lines set at the least cost for the day, and among equals by the fewest operations."""
+        """`x` with these lines set at the day's least cost, and among equals by the fewest operations."""
         formulation = self.formulation
         closed = np.round(x[formulation["is_closed"]])
         topologies = [

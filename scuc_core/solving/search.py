@@ -88,7 +88,7 @@ class Searcher:
         return found.objective if found and found.is_balanced else None
 
     def shortfalls(self, x: np.ndarray) -> dict[Loss, float]:
-        """What each loss would shed with the commitment and topology of `x`; only suspects, if they are many."""
+        """What each loss would shed with the commitment and topology of `x`; of many, only suspects."""
         if not self._is_exact:
             return self.benders.shortfalls(x)
         found = self.direct.dispatch(x, elastic=True)

@@ -73,7 +73,7 @@ class SmallBenders:
             idle += not (best and best.objective - tracker.bound < 0.98 * before)
 
     def _refine(self, counts: np.ndarray | None) -> tuple[np.ndarray | None, float]:
-        """Solve the relaxation until it leans on no mere bound; with the operation counts of a schedule, if given."""
+        """Solve the relaxation until it leans on no mere bound; with a schedule's `counts`, if given."""
         columns, tracker = self.formulation["at_least_operations"].ravel(), self.tracker
         rivals_done = False
         for _ in range(_MOST_REFINEMENTS):

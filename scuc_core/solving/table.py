@@ -37,7 +37,7 @@ class TableCut:
 
 
 class HourTable:
-    """One hour with nothing to hold it but its configuration. `rows` are the schedule's for this hour alone."""
+    """One hour, held only by its configuration. `rows` are the schedule's for this hour alone."""
 
     def __init__(self, formulation: Formulation, hour: int, dispatch: np.ndarray, rows: np.ndarray) -> None:
         self.formulation, self.hour = formulation, hour
@@ -169,7 +169,7 @@ class Choice:
                 self._written[id(cut)] = values
 
     def refine(self, values: np.ndarray, worth: float) -> bool:
-        """Solve the values that a solution leans on, where that could cut it off by `worth`. Returns whether any did."""
+        """Solve the values that a solution leans on, where that could cut it off by `worth`. Did any?"""
         changed = False
         for table, shares in zip(self.tables, self.shares, strict=True):
             used = np.flatnonzero(values[shares] > 1e-6)
@@ -178,7 +178,9 @@ class Choice:
                     continue
                 columns, prices = self._left_side(table, cut)
                 left = prices @ values[columns] + worth
-                most = [cut.values[at] if cut.is_exact[at] else table.could_reach(cut, at) for at in used]
+                most = [
+                    cut.values[at] if cut.is_exact[at] else table.could_reach(cut, int(at)) for at in used
+                ]
                 if values[shares[used]] @ most > left:
                     for at in used[~cut.is_exact[used]]:
                         table.solve(cut, at)
@@ -188,7 +190,7 @@ class Choice:
         return changed
 
     def refine_rivals(self, width: float, most: int) -> None:
-        """After an LP: solve the binding cuts' values that are within `width` of entering it, `most` an hour."""
+        """After an LP: solve the binding cuts' values within `width` of entering it, `most` an hour."""
         reduced, duals = self.live.highs.reduced_costs(), self.live.highs.duals()
         for table, shares in zip(self.tables, self.shares, strict=True):
             for cut in table.cuts:

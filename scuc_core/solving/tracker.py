@@ -56,7 +56,7 @@ class Tracker:
         return self.stopped or not self.seconds_left
 
     def allowance(self, objective: float | None = None) -> float:
-        """The gap asked for, in dollars: of the best schedule without its shedding, or else of `objective`."""
+        """The gap asked for, in dollars: of the best schedule less its shedding, or else of `objective`."""
         if self.best:
             objective = self.best.objective - self.best.shedding
         return self.target * max(abs(objective or 0.0), 1.0)

@@ -16,7 +16,7 @@ LEAN = {
     "mip_pscost_minreliable": 0,
     "mip_find_analytic_centre": False,
 }
-"""Where the relaxation is tight and small, sub-MIP heuristics, restarts and strong branching only cost time."""
+"""Where the relaxation is tight and small, sub-MIPs, restarts and strong branching only cost time."""
 
 
 def search_options(formulation: Formulation) -> dict[str, Any]:
@@ -38,4 +38,8 @@ def gap_options(tracker: Tracker, share: float) -> dict[str, Any]:
 def rounding_options(tracker: Tracker) -> dict[str, Any]:
     """For a search near the relaxation, which need prove nothing."""
     limits = {"time_limit": tracker.seconds_left, "mip_rel_gap": tracker.target / 3, "mip_max_nodes": 20}
-    return limits | {"mip_heuristic_run_feasibility_jump": False, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
+    return limits | {
+        "mip_heuristic_run_feasibility_jump": False,
+        "mip_allow_restart": False,
+        "mip_pscost_minreliable": 0,
+    }

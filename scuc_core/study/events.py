@@ -19,8 +19,8 @@ class Outage(Part):
     unit: Name | None = None
     """A unit, renewable or store."""
     branch: Name | None = None
-    first_hour: int = Field(1, ge=1)
-    last_hour: int | None = Field(None, ge=1)
+    first_hour: int = Field(default=1, ge=1)
+    last_hour: int | None = Field(default=None, ge=1)
     """Inclusive. Empty: to the end."""
 
     @model_validator(mode="after")

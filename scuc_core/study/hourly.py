@@ -16,7 +16,8 @@ _RATED_IRRADIANCE_W_M2 = 1000.0
 def bus_loads(study: Study) -> tuple[np.ndarray, np.ndarray]:
     """MW and MVAr at each bus."""
     row = {bus.name: index for index, bus in enumerate(study.buses)}
-    profiles = {None: np.ones(study.hours), **{name: np.array(v) for name, v in study.profiles.items()}}
+    profiles: dict[str | None, np.ndarray] = {name: np.array(v) for name, v in study.profiles.items()}
+    profiles[None] = np.ones(study.hours)
     p_mw, q_mvar = np.zeros((2, len(row), study.hours))
     for load in study.loads:
         p_mw[row[load.bus]] += load.p_mw * profiles[load.profile]

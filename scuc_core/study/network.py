@@ -15,8 +15,8 @@ class Bus(Part):
     name: Name
     base_kv: Positive | None = None
     """Nominal voltage. Without it there are no amperes, and so no conductor temperatures."""
-    min_vm_pu: float = Field(0.95, gt=0, le=2)
-    max_vm_pu: float = Field(1.05, gt=0, le=2)
+    min_vm_pu: float = Field(default=0.95, gt=0, le=2)
+    max_vm_pu: float = Field(default=1.05, gt=0, le=2)
     shunt_mw: Number = 0.0
     """Real power that shunts draw at 1 pu."""
     shunt_mvar: Number = 0.0
@@ -47,8 +47,8 @@ class Branch(Part):
     """Total charging susceptance; half lies at each end."""
     g_pu: Number = 0.0
     """Total shunt conductance; half lies at each end."""
-    tap_ratio: float = Field(1.0, gt=0, le=100)
-    shift_deg: float = Field(0.0, ge=-360, le=360)
+    tap_ratio: float = Field(default=1.0, gt=0, le=100)
+    shift_deg: float = Field(default=0.0, ge=-360, le=360)
     in_service: bool = True
     rating_mva: Positive | None = None
     """The static current limit, as MVA at nominal voltage. Empty: the named conductor's, or unlimited."""
@@ -58,21 +58,21 @@ class Branch(Part):
     """A cap from terminal equipment, which holds in any weather and in every state."""
     conductor: Name | None = None
     """A conductor of the study or the catalogue. Empty: the nearest one, scaled to `rating_mva`."""
-    bundle: int = Field(1, ge=1, le=8)
+    bundle: int = Field(default=1, ge=1, le=8)
     """Conductors per phase."""
-    max_temperature_c: float = Field(100.0, ge=40, le=250)
-    initial_temperature_c: float | None = Field(None, ge=-90, le=400)
+    max_temperature_c: float = Field(default=100.0, ge=40, le=250)
+    initial_temperature_c: float | None = Field(default=None, ge=-90, le=400)
     """Conductor temperature at 00:00. Empty: steady at the first hour's current and weather."""
-    azimuth_deg: float | None = Field(None, ge=0, le=360)
+    azimuth_deg: float | None = Field(default=None, ge=0, le=360)
     """The line's compass bearing. Empty: wind meets it at the setting `assumed_wind_angle_deg`."""
-    elevation_m: float = Field(0.0, ge=-500, le=6000)
+    elevation_m: float = Field(default=0.0, ge=-500, le=6000)
     station: Name | None = None
     """The weather station that applies. Empty: the study's first."""
-    air_offset_c: float = Field(0.0, ge=-50, le=50)
+    air_offset_c: float = Field(default=0.0, ge=-50, le=50)
     """Added to the station's air temperature."""
-    wind_factor: float = Field(1.0, ge=0, le=10)
+    wind_factor: float = Field(default=1.0, ge=0, le=10)
     """Multiplies the station's wind speed; below 1 for a sheltered span."""
-    sun_factor: float = Field(1.0, ge=0, le=2)
+    sun_factor: float = Field(default=1.0, ge=0, le=2)
     """Multiplies the station's irradiance."""
 
     @model_validator(mode="after")
@@ -110,16 +110,16 @@ class Breaker(Part):
     """Whether the schedule may open and close the branch."""
     initially_closed: bool = True
     """Its position at 00:00, which it keeps if it may not switch."""
-    operations: int = Field(0, ge=0, le=10**7)
+    operations: int = Field(default=0, ge=0, le=10**7)
     """Openings and closings before today."""
-    rated_operations: int = Field(23, ge=1, le=10**7)
+    rated_operations: int = Field(default=23, ge=1, le=10**7)
     """Operations in its life: 23 in Sheikh et al.; 2,000 and 10,000 in IEC classes M1 and M2."""
     repair_cost: NonNegative = 1000.0
     """What a failure costs to mend, in dollars."""
-    max_closing_angle_deg: float | None = Field(None, gt=0, le=180)
+    max_closing_angle_deg: float | None = Field(default=None, gt=0, le=180)
     """The largest standing angle across which it may close."""
-    min_open_hours: int = Field(1, ge=1, le=10**4)
-    min_closed_hours: int = Field(1, ge=1, le=10**4)
+    min_open_hours: int = Field(default=1, ge=1, le=10**4)
+    min_closed_hours: int = Field(default=1, ge=1, le=10**4)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

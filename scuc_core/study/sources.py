@@ -49,8 +49,8 @@ class Unit(Source):
     cold_starts: tuple[StartTier, ...] = ()
     """The cost of a start after at least so many hours off, in rising order."""
     shutdown_cost: NonNegative = 0.0
-    min_up_hours: int = Field(1, ge=1, le=10**6)
-    min_down_hours: int = Field(1, ge=1, le=10**6)
+    min_up_hours: int = Field(default=1, ge=1, le=10**6)
+    min_down_hours: int = Field(default=1, ge=1, le=10**6)
     ramp_up_mw: NonNegative | None = None
     """The largest rise from one hour on to the next."""
     ramp_down_mw: NonNegative | None = None
@@ -60,7 +60,7 @@ class Unit(Source):
     """The largest output in the last hour on."""
     must_run: bool = False
     initially_on: bool = True
-    initial_hours: int | None = Field(None, ge=1, le=10**7)
+    initial_hours: int | None = Field(default=None, ge=1, le=10**7)
     """How long it has been on, or off, at 00:00. Empty: long enough not to matter."""
     initial_mw: Number | None = None
     """Output in the hour before the first. Empty: no ramp binds the first hour."""
@@ -122,7 +122,7 @@ class Renewable(Source):
     cost_per_mwh: Number = 0.0
     station: Name | None = None
     """The weather station it follows. Empty: the study's first."""
-    hub_wind_factor: float = Field(1.4, gt=0, le=10)
+    hub_wind_factor: float = Field(default=1.4, gt=0, le=10)
     """Wind speed at hub height over the station's."""
 
 
@@ -131,8 +131,8 @@ class Storage(Source):
 
     power_mw: Positive
     energy_mwh: Positive
-    charge_efficiency: float = Field(0.95, gt=0, le=1)
-    discharge_efficiency: float = Field(0.95, gt=0, le=1)
+    charge_efficiency: float = Field(default=0.95, gt=0, le=1)
+    discharge_efficiency: float = Field(default=0.95, gt=0, le=1)
     initial_mwh: NonNegative = 0.0
     final_mwh: NonNegative | None = None
     """The least it must hold at the end. Empty: `initial_mwh`."""

@@ -27,10 +27,10 @@ class Study(Part):
 
     format_version: int = FORMAT_VERSION
     name: Name = "study"
-    description: str = Field("", max_length=20_000)
+    description: str = Field(default="", max_length=20_000)
     notes: tuple[str, ...] = ()
     """Where the data come from, which are synthetic, and every default that a reader filled in."""
-    hours: int = Field(24, ge=1, le=8784)
+    hours: int = Field(default=24, ge=1, le=8784)
     base_mva: Positive = 100.0
     buses: tuple[Bus, ...] = Field(min_length=1)
     branches: tuple[Branch, ...] = ()

@@ -23,7 +23,7 @@ class Weather(Part):
     wind_direction_deg: tuple[WindDirection | None, ...]
     """Where the wind comes from, clockwise from north. Empty: along every line, which cools least."""
     irradiance_w_m2: tuple[Irradiance, ...]
-    source: str = Field("", max_length=2000)
+    source: str = Field(default="", max_length=2000)
     """Where the figures come from, and what was assumed."""
 
     @model_validator(mode="after")
@@ -45,8 +45,8 @@ class Conductor(Part):
     """AC resistance at 75 C."""
     aluminium_kg_m: Positive
     steel_kg_m: NonNegative = 0.0
-    emissivity: float = Field(0.8, ge=0, le=1)
-    absorptivity: float = Field(0.8, ge=0, le=1)
+    emissivity: float = Field(default=0.8, ge=0, le=1)
+    absorptivity: float = Field(default=0.8, ge=0, le=1)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -59,7 +59,7 @@ def check_claims(found: Findings, claimed: Mapping[str, Any], true: Mapping[str,
         if key not in claimed or key not in true:
             continue
         claim, value = claimed[key], true[key]
-        if value is not None and isinstance(claim, int | float | np.integer) and abs(claim) < 1e300:
+        if value is not None and isinstance(claim, int | float | np.integer) and -1e300 < claim < 1e300:
             text = f"the summary gives {key} as {{value}}, but the schedule comes to {{limit}}"
             rule = Rule(kind, unit, text, max(amount, share * abs(value)))
             found.equal(rule, [None], float(claim), value, when=ALL_DAY)

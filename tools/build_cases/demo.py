@@ -52,7 +52,8 @@ def build() -> Study:
         "notes": [
             "Synthetic: the network, units, wind farm, load and breakers. They were designed so that dynamic "
             "rating, switching and breaker wear each change the schedule.",
-            f"Real: the weather, from {STATION}. The wind farm follows it, and each line feels a stated share "
+            f"Real: the weather, from {STATION}. "
+            "The wind farm follows it, and each line feels a stated share "
             "of its wind.",
         ],
         "buses": [{"name": name, "base_kv": 138, "x": x, "y": y} for name, (x, y, _) in _BUSES.items()],

@@ -122,7 +122,7 @@ class Lesson(Part):
     charts: tuple[Chart, ...] = ()
     line: Name | None = None
     """The line that the `temperature` and `current` charts show. Empty: the most loaded."""
-    hour: int | None = Field(None, ge=1)
+    hour: int | None = Field(default=None, ge=1)
     """Where the hour cursor goes when the answer is shown."""
 
     def studies(self) -> dict[str, Study]:

@@ -19,33 +19,35 @@ _KEYED = ("columns", "units", "lines")
 class Options(Part):
     """Each is a keyword of the readers, a `--read NAME=VALUE` flag, and a control of the preview."""
 
-    encoding: Short | None = Field(None, title="Text encoding")
-    delimiter: Literal["comma", "semicolon", "tab", "bar", "space"] | None = Field(None, title="Separator")
-    decimal: Literal["point", "comma"] | None = Field(None, title="Decimal mark")
-    sheet: Short | None = Field(None, title="Sheet")
-    header_row: int | None = Field(None, ge=1, title="Header row")
+    encoding: Short | None = Field(default=None, title="Text encoding")
+    delimiter: Literal["comma", "semicolon", "tab", "bar", "space"] | None = Field(
+        default=None, title="Separator"
+    )
+    decimal: Literal["point", "comma"] | None = Field(default=None, title="Decimal mark")
+    sheet: Short | None = Field(default=None, title="Sheet")
+    header_row: int | None = Field(default=None, ge=1, title="Header row")
     columns: dict[Short, Short] = Field(default_factory=dict, title="Column")
     """For a quantity, the header or the number of its column; `none` leaves the quantity out."""
     units: dict[Short, Short] = Field(default_factory=dict, title="Unit")
-    missing: Short = Field("", title="Missing-value codes")
+    missing: Short = Field(default="", title="Missing-value codes")
     """Further codes, with spaces between them."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, title="Date order")
-    time_zone: Short | None = Field(None, title="Time zone")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(default=None, title="Date order")
+    time_zone: Short | None = Field(default=None, title="Time zone")
     """The clock that days follow. Times whose zone the file states are converted to it."""
-    stamps: Literal["start", "end"] | None = Field(None, title="Times mark")
+    stamps: Literal["start", "end"] | None = Field(default=None, title="Times mark")
     """Whether a row's time is the start or the end of the period that it describes."""
-    repeats: Literal["refuse", "mean"] = Field("refuse", title="Repeated times")
+    repeats: Literal["refuse", "mean"] = Field(default="refuse", title="Repeated times")
     """What to do with rows that give other values for the same time."""
-    hours: int | None = Field(None, ge=1, le=8784, title="Hours to take")
+    hours: int | None = Field(default=None, ge=1, le=8784, title="Hours to take")
     """How many hours of a profile the study is to have."""
-    latitude: float | None = Field(None, ge=-90, le=90, title="Latitude")
-    longitude: float | None = Field(None, ge=-180, le=180, title="Longitude")
-    wind_height_m: float | None = Field(None, ge=1, le=300, title="Wind measured at")
-    line_height_m: float | None = Field(None, ge=1, le=300, title="Conductor height")
-    shelter: Literal["open", "partly-sheltered", "sheltered"] = Field("open", title="Shelter")
+    latitude: float | None = Field(default=None, ge=-90, le=90, title="Latitude")
+    longitude: float | None = Field(default=None, ge=-180, le=180, title="Longitude")
+    wind_height_m: float | None = Field(default=None, ge=1, le=300, title="Wind measured at")
+    line_height_m: float | None = Field(default=None, ge=1, le=300, title="Conductor height")
+    shelter: Literal["open", "partly-sheltered", "sheltered"] = Field(default="open", title="Shelter")
     lines: dict[Short, str] = Field(default_factory=dict, title="Lines")
     """For a weather station, the branches that follow it, with commas between them."""
-    initial_state: Literal["closed", "open", "unknown"] = Field("closed", title="Before the log")
+    initial_state: Literal["closed", "open", "unknown"] = Field(default="closed", title="Before the log")
     """Where breakers stood before an event log begins."""
 
     @classmethod

@@ -100,7 +100,8 @@ class Profiles:
         natural = 24 if self.dated else calendar.length
         hours = self._hours or (study.hours if study.hours > 1 else natural)
         if not self.dated and calendar.length < hours:
-            cause = f"{self.understood.file}: the file has {calendar.length:,} hours, but the study has {hours:,}."
+            file = self.understood.file
+            cause = f"{file}: the file has {calendar.length:,} hours, but the study has {hours:,}."
             raise Unsettled(cause, "hours", calendar.length)
         window = calendar.window(date, hours)
         if hours != study.hours:

@@ -52,7 +52,9 @@ def _check_size(file: files.File) -> None:
         if "worksheets/" not in part.filename:
             if part.filename.endswith((".xml", ".rels")) and part.file_size > MAX_PART_BYTES:
                 limit = f"the limit of {MAX_PART_BYTES // 10**6} MB"
-                raise InputError(f"{file.name}: the workbook's texts or styles are above {limit}. Save it as CSV.")
+                raise InputError(
+                    f"{file.name}: the workbook's texts or styles are above {limit}. Save it as CSV."
+                )
             continue
         with archive.open(part) as stream:
             cells = sum(chunk.count(b"<c") for chunk in iter(partial(stream.read, 1 << 20), b""))

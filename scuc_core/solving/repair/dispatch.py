@@ -48,7 +48,9 @@ class Dispatch:
         self.normal = replace(normal[:], on=on, closed=closed, p_mw=normal.p_mw * on)
         self.limits = Limits(formulation, self.normal)
         self.stepper = Stepper(solution, self.limits, self.x)
-        self._linear = {(state.kind, state.name, state.hour - 1): state for state in linear_states}
+        self._linear: dict[tuple[str, str, int], State] = {
+            (state.kind, state.name, state.hour - 1): state for state in linear_states
+        }
         self._same_topology = (closed == normal.closed).all(axis=0)
         self.losses: dict[int, list[Loss]] = defaultdict(list)
         for loss in possible_losses(formulation, closed):
@@ -94,7 +96,7 @@ class Dispatch:
         return Points.joined([self.normal[hours], *(self.states[loss] for loss in losses)])
 
     def extra_shortfall_mw(self, linear_shed_mw: np.ndarray) -> np.ndarray:
-        """By hour: what is shed or run back beyond the linear model's, in normal operation and contingencies."""
+        """By hour: what is shed or run back beyond the linear model's, with or without a contingency."""
         extra = (self.normal.shed_mw - linear_shed_mw).sum(axis=0)
         for hour, losses in self.losses.items():
             extra[hour] += sum(
@@ -154,7 +156,7 @@ class Dispatch:
             self.holds[hours] = True
             self.holds[points.hour[~holds]] = False
             apart = [loss for hour in hours for loss in self.losses[hour] if loss not in self.joined]
-            joining = self._respond(apart, may_give_up=rounds_left > 0 and holds.all())
+            joining = self._respond(apart, may_give_up=rounds_left > 0 and bool(holds.all()))
             if not joining:
                 return
             self.joined.update(joining)

@@ -49,7 +49,8 @@ class Problem(Entries):
 
     def load(self) -> Highs:
         """In the solver."""
-        highs = Highs(*(np.concatenate(part) for part in zip(*self._columns, strict=True)))
+        cost, lower, upper = (np.concatenate(part) for part in zip(*self._columns, strict=True))
+        highs = Highs(cost, lower, upper)
         lower, upper = (np.concatenate(part) for part in zip(*self._rows, strict=True))
         highs.add_rows(self.matrix((len(lower), highs.column_count)).tocsr(), lower, upper)
         return highs

@@ -57,7 +57,7 @@ def recommit(dispatch: Dispatch, hours: np.ndarray) -> np.ndarray | None:
 
 
 def reclose(dispatch: Dispatch, hours: np.ndarray) -> np.ndarray | None:
-    """A schedule with every switchable line closed in these hours or, if the breakers cannot do that, all day."""
+    """A schedule with every switchable line closed in these hours or, failing that, all day."""
     formulation = dispatch.formulation
     closed = dispatch.normal.closed[formulation.grid.switchable]
     if (closed == formulation.grid.closable[formulation.grid.switchable])[:, hours].all():

@@ -105,7 +105,7 @@ class Network:
     def jacobian(
         self, points: Points, flows: BranchFlows
     ) -> Iterator[tuple[np.ndarray, bool, np.ndarray, np.ndarray]]:
-        """The derivatives of `shortage`, in parts: the bus, whether by voltage or angle, of which bus, the values."""
+        """The derivatives of `shortage` in parts: the bus, whether by voltage, of which bus, the values."""
         ends = (self.grid.from_bus, self.grid.to_bus)
         for end, bus in enumerate(ends):
             yield bus, False, ends[0], flows.slopes[0, end]

@@ -27,7 +27,7 @@ _REMEDIES = (feedback.recommit, feedback.recommit, feedback.reclose, feedback.re
 def repair(
     solution: Solution, linear: Schedule, binding: Iterable[Loss], start: Result | None
 ) -> tuple[Schedule, Repair | None]:
-    """The schedule that holds, and what it took. The report is None if the linear model's physics is exact."""
+    """The schedule that holds, and what it took. The report is None if the linear physics is exact."""
     formulation = solution.formulation
     grid, settings = formulation.grid, formulation.settings
     normal = _points(grid, linear)

@@ -16,7 +16,7 @@ _WATCHED_LOADING = 0.75
 # it, and converge as Newton's method does. Unlike a trust region, a charge never makes a step impossible.
 _GROWTH, _MOST_GROWTH = 3.0, 7
 _OUTPUT_CHARGE, _VOLTAGE_CHARGE = 0.003, 0.01
-"""As shares of the mean cost of a MWh: for a MW, and for a per unit of voltage at each MW of mean bus load."""
+"""As shares of a MWh's mean cost: for a MW, and for a per unit of voltage at each MW of mean bus load."""
 _STATE_SHARE = 0.02
 
 

@@ -60,7 +60,10 @@ def test_bad_counts(lines, message):
 def test_the_studys_names_tell_the_code_page():
     study = STUDY.replace(branches=[STUDY.branches[0].replace(name="Север"), *STUDY.branches[1:]])
     assert (
-        applied(File("b.csv", "branch,operations\nСевер,5".encode("cp1251")), study)["Север"].operations == 5
+        applied(File("b.csv", "\n".join(["branch,operations", "Север,5"]).encode("cp1251")), study)[
+            "Север"
+        ].operations
+        == 5
     )
 
 

@@ -169,7 +169,7 @@ def test_a_typical_year_ignores_the_year(folder):
     assert day_of(path, "1999-12-31")[0][AIR].iloc[-1] == 2.1
     with pytest.raises(InputError, match="no 29 February"):
         day_of(path, "2024-02-29")
-    with pytest.raises(InputError, match="nothing for 2024-07-14.*first whole day is 2025-07-14"):
+    with pytest.raises(InputError, match=r"nothing for 2024-07-14.*first whole day is 2025-07-14"):
         day_of(folder / "nasa_power_malta.csv", "2024-07-14")
 
 

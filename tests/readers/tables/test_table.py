@@ -148,7 +148,8 @@ def test_a_stray_byte_spoils_no_other_letter():
 
 def test_options_from_flags():
     assert day_of(file("a,b", ["50,36"] * 24), **parse_options(
-        ["columns.air_temperature=a", "units.air_temperature=F", "columns.wind_speed=b", "units.wind_speed=km/h"]
+        ["columns.air_temperature=a", "units.air_temperature=F",
+        "columns.wind_speed=b", "units.wind_speed=km/h",]
     ))[0].iloc[0, 1:3].tolist() == [10, 10]  # fmt: skip
     with pytest.raises(InputError, match="Did you mean 'date_order'"):
         read_weather(file(HEADER, rows()), dateorder="dmy")
