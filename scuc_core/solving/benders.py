@@ -10,6 +10,7 @@ from scuc_core.model.snapshots import Loss
 from scuc_core.results.outcome import Prices
 from scuc_core.solving import tuning
 from scuc_core.solving.day import Day, Sweep, in_halves
+from scuc_core.solving.dive import dive
 from scuc_core.solving.extract import closed_branches
 from scuc_core.solving.formulation import Formulation, Solution
 from scuc_core.solving.hour import Care
@@ -62,16 +63,11 @@ class Benders:
         tracker = self.tracker
         if start is not None:
             self.settle(start)
-        for _ in range(_ROUNDINGS):
-            relaxed, before = self._tighten_relaxation(), self._width()
-            if relaxed is None or tracker.is_over() or len(self.formulation.study.units) < _MANY_UNITS:
-                break
-            options = tuning.rounding_options(tracker)
-            if (x := self.master.round(relaxed, tracker.best.x if tracker.best else None, options)) is None:
-                break
-            self._try(x)
-            if not self._width() < 0.8 * before:
-                break
+        if len(self.formulation.study.units) >= _MANY_UNITS:
+            self._sketch()
+            if not tracker.is_over() and (x := dive(self.master, self._holds, tracker.must_halt)) is not None:
+                self._try(x)
+        self._tighten_relaxation()
         idle, share = 0, 0.7
         while not tracker.is_over() and idle < _PATIENCE:
             before = self._width()
@@ -174,6 +170,24 @@ class Benders:
             ).all()
         )
 
+    def _sketch(self) -> None:
+        """The first cuts, from hours that choose their own units."""
+        tracker, before = self.tracker, -np.inf
+        for round_number in range(_MOST_ROUNDS):
+            x, bound = self.master.relax(halt=tracker.must_halt)
+            if x is None:
+                return
+            tracker.prove(bound)
+            if tracker.is_over() or bound - before < max(tracker.allowance(bound), 2e-4 * abs(bound)) / 4:
+                return
+            self._explore(x, x[self.formulation["is_on"]] * (round_number > 0))
+            before = bound
+
+    def _holds(self, x: np.ndarray) -> bool:
+        program = self.formulation.program
+        foreseen = program.cost @ x + program.offset
+        return self._explore(x).estimate - foreseen < self.tracker.allowance(foreseen) / 3
+
     def _tighten_relaxation(self) -> np.ndarray | None:
         """Cuts are cheap while the master is an LP, and most of them serve the integer problem too."""
         tracker, bounds, x = self.tracker, [-np.inf] * 2, None
@@ -209,15 +223,13 @@ class Benders:
                     self.day, solution, self._lines, lambda x: self.settle(x, keep=False), tracker
                 )
 
-    def _explore(self, x: np.ndarray) -> Sweep:
+    def _explore(self, x: np.ndarray, least_on: np.ndarray | None = None) -> Sweep:
         """Cuts for every topology: one for each of the hull's, or one with line states relaxed."""
         hull = self.master.hull
-        if hull:
-            return self._sweep(x, Care.QUICK, hull.topologies)
-        return self._sweep(x, Care.QUICK, [[None]] * self.formulation.hours)
+        return self._sweep(x, Care.QUICK, hull.topologies if hull else [[None]] * self.formulation.hours, least_on)
 
-    def _sweep(self, x: np.ndarray, care: Care, topologies: list | None = None) -> Sweep:
-        sweep, hull = self.day.sweep(x, care, topologies), self.master.hull
+    def _sweep(self, x: np.ndarray, care: Care, topologies: list | None = None, least_on: np.ndarray | None = None) -> Sweep:
+        sweep, hull = self.day.sweep(x, care, topologies, least_on), self.master.hull
         for hour, outcomes in enumerate(sweep.outcomes):
             for index, outcome in enumerate(outcomes):
                 if hull and topologies is None:

@@ -48,9 +48,13 @@ class Day:
         self._is_cold = True
 
     def sweep(
-        self, x: np.ndarray, care: Care, topologies: Sequence[Sequence[np.ndarray | None]] | None = None
+        self, x: np.ndarray, care: Care, topologies: Sequence[Sequence[np.ndarray | None]] | None = None,
+        least_on: np.ndarray | None = None,
     ) -> Sweep:
-        """Solve each hour around `x`, in its topology or in each of the given ones, keeping the cheapest."""
+        """Solve each hour around `x`, in its topology or in each of the given ones, keeping the cheapest.
+
+        With `least_on`, the hours are loosened (see `Hour.loosen`) and form no schedule.
+        """
         formulation = self.formulation
         if topologies is None:
             topologies = [[x[formulation.of_hour("is_closed", hour)]] for hour in range(formulation.hours)]
@@ -62,6 +66,8 @@ class Day:
 
         def solve(hour: Hour, out: np.ndarray) -> None:
             hour.centre(x, failure_price, self._carry_price[hour.live.columns[hour.carried_out]])
+            if least_on is not None:
+                hour.loosen(least_on[:, hour.hour])
             outcomes[hour.hour] = [
                 hour.solve(out, closed, care, self._halt) for closed in topologies[hour.hour]
             ]

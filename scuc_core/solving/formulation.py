@@ -151,6 +151,12 @@ class Formulation:
         names = "is_closed closes opens operations tokens at_least_operations is_operation_count"
         return np.sort(np.concatenate([self[name].ravel() for name in names.split()]))
 
+    @cached_property
+    def hourly_start_cost(self) -> np.ndarray:
+        """By unit: the cost of starting, spread over its shortest run."""
+        units = self.study.units
+        return column_of(units, "startup_cost") / column_of(units, "min_up_hours")
+
     def failure_price(self, x: np.ndarray) -> np.ndarray:
         """What a MWh that its failure would shed costs, by breaker at risk, given the operations in `x`."""
         if not self["shed_if_failed"].size:

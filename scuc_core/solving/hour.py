@@ -77,6 +77,7 @@ class Hour:
         self._decided = live.local(decided)
         live.integer = np.setdiff1d(live.integer, self._decided)
         live.cost[self._decided] = 0.0
+        self._is_on = live.local(formulation.of_hour("is_on", hour))
         live.highs.set_costs(self._decided, 0.0)
         self.written = np.arange(len(own) - len(decided))
         self._closed = live.local(formulation.of_hour("is_closed", hour))
@@ -122,9 +123,22 @@ class Hour:
         )
         self._failure_price = failure_price
         self._cost[self._shed_if_failed], self._cost[self.carried_out] = failure_price, carry_price
-        priced = np.concatenate([self._shed_if_failed, self.carried_out])
+        self._cost[self._is_on] = 0.0
+        priced = np.concatenate([self._shed_if_failed, self.carried_out, self._is_on])
         live.highs.set_costs(priced, self._cost[priced])
         live.load_branches_of(self.carried_out[carry_price > 0])
+
+    def loosen(self, least_on: np.ndarray) -> None:
+        """Until the next `centre`, ignore the other hours and let more units run, at what they cost.
+
+        Any dual solution gives a valid cut. One from a commitment that sheds load has slopes near the value
+        of lost load and says little about good schedules; this one has the slopes of real costs.
+        """
+        live, at = self.live, self._is_on
+        live.highs.set_row_bounds(self._shared, -np.inf, np.inf)
+        live.highs.set_bounds(at, np.maximum(least_on, live.lower[at]), live.upper[at])
+        self._cost[at] = self.formulation.cost[live.columns[at]] + self.formulation.hourly_start_cost
+        live.highs.set_costs(at, self._cost[at])
 
     def solve(
         self, out: np.ndarray, closed: np.ndarray | None, care: Care, halt: Callable[[], bool]
@@ -171,7 +185,7 @@ class Hour:
 
     def write(self, values: np.ndarray, out: np.ndarray) -> None:
         """Put the hour's part of a solution in place."""
-        for local in (self.written, self._closed):
+        for local in (self.written, self._decided):
             out[self.live.columns[local]] = values[local]
         self.formulation.fill_free_reserve(out, slice(self.hour, self.hour + 1))
 

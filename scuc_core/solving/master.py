@@ -66,17 +66,25 @@ class Master:
         halt: Callable[[], bool] | None = None,
     ) -> tuple[np.ndarray | None, float]:
         """The linear relaxation and its value, with the binaries of `fixed`: all, or these `columns`."""
-        live, binaries = self.live, self._binaries
-        live.highs.set_bounds(binaries, live.lower[binaries], live.upper[binaries])
+        live = self.live
+        self.release()
         if fixed is not None:
             columns = self.formulation.binaries if columns is None else columns
             values, local = np.round(fixed[columns]), live.local(columns)
             if ((values < live.lower[local]) | (values > live.upper[local])).any():
                 return None, np.inf
             live.highs.set_bounds(local, values, values)
-        if not live.highs.solve(halt):
-            return None, np.inf
-        return self._in_program(live.highs.values()), live.highs.objective
+        x = self.solve(halt)
+        return x, np.inf if x is None else live.highs.objective
+
+    def release(self) -> None:
+        """Give the binaries their own bounds again."""
+        live, binaries = self.live, self._binaries
+        live.highs.set_bounds(binaries, live.lower[binaries], live.upper[binaries])
+
+    def solve(self, halt: Callable[[], bool] | None = None) -> np.ndarray | None:
+        """The linear programme as it stands."""
+        return self._in_program(self.live.highs.values()) if self.live.highs.solve(halt) else None
 
     def row_prices(self) -> np.ndarray:
         """The duals of the last LP, by row of the program."""
@@ -89,7 +97,7 @@ class Master:
     ) -> tuple[np.ndarray | None, float]:
         """The best commitment under the cuts so far, and the bound proven."""
         live = self.live
-        live.highs.set_bounds(self._binaries, live.lower[self._binaries], live.upper[self._binaries])
+        self.release()
         seed = None if start is None else np.round(start[self._searched])
         outcome = live.highs.solve_mip(live.local(self._searched), options, seed, on_bound=on_bound)
         return (None if outcome.values is None else self._in_program(outcome.values)), outcome.bound
@@ -102,7 +110,7 @@ class Master:
         whole = np.round(relaxed[is_on])
         in_doubt = np.abs(relaxed[is_on] - (whole if best is None else np.round(best[is_on]))) > 1e-6
         sure = ~in_doubt.any(axis=1)
-        live.highs.set_bounds(self._binaries, live.lower[self._binaries], live.upper[self._binaries])
+        self.release()
         live.highs.set_bounds(live.local(is_on[sure].ravel()), whole[sure].ravel(), whole[sure].ravel())
         values = live.highs.solve_mip(live.local(self._searched), options).values
         return None if values is None else self._in_program(values)

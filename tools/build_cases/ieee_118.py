@@ -2,7 +2,7 @@
 
 Ratings come from a reference dispatch, in which every unit runs at the same share of its range. Each
 branch can carry that dispatch through any single loss under an AC power flow, so a secure schedule
-exists. The cheapest dispatch leaves the dear units off, and so runs into the ratings.
+exists. The cheapest dispatch leaves the dear units idle, and so runs into the ratings.
 """
 
 from __future__ import annotations
@@ -47,14 +47,14 @@ class Kind(NamedTuple):
 
 
 _KINDS = (
-    Kind("coal", 500, 0.30, 18.0, 1.0, 10.0, 8, 0.4, 0.02, 3.0),
-    Kind("combined cycle", 101, 0.15, 26.0, 0.4, 2.0, 4, 0.6, 0.04, 4.0),
-    Kind("turbine", 0, 0.05, 38.0, 0.2, 0.3, 1, 1.0, 0.08, 6.0),
+    Kind("coal", 500, 0.30, 18.0, 0.1, 1.0, 8, 0.4, 0.02, 3.0),
+    Kind("combined cycle", 101, 0.15, 26.0, 0.1, 0.5, 4, 0.6, 0.04, 4.0),
+    Kind("turbine", 0, 0.0, 38.0, 0.0, 0.0, 1, 1.0, 0.08, 6.0),
 )
 _PRICE_SPREAD = 0.1
 _MARGINAL_RISE = 0.25
-_RATINGS_MVA = (60, 80, 100, 125, 150, 175, 200, 250, 300, 350, 400, 500, 600, 700, 800, 1000)
-_LEAST_345_KV_MVA = 300
+_RATINGS_MVA = (125, 150, 175, 200, 250, 300, 350, 400, 500, 600, 700, 800, 1000)
+_LEAST_345_KV_MVA = 500
 _HEADROOM, _EMERGENCY = 1.05, 1.2
 _ZONES = {"west": (6, 14), "centre": (6, 15), "east": (6, 27)}
 _SWITCHABLE = ("23-24", "54-56", "60-61", "70-75", "80-97", "99-100", "100-104")
@@ -124,11 +124,11 @@ def _commit(unit: Data) -> None:
         startup_limit_mw=ramp,
         shutdown_limit_mw=ramp,
         reserve_mw_per_min=round(kind.share_per_minute * size, 1),
-        quick_start_mw=size if kind.name == "turbine" else 0.0,
         reserve_up_cost=kind.reserve_price,
         reserve_down_cost=kind.reserve_price / 2,
-        must_run=False,
-        initially_on=kind.name != "turbine",
+        # The IEEE case has synchronous condensers at the turbines' buses, and its voltages rely on them.
+        must_run=kind.name == "turbine",
+        initially_on=True,
     )
 
 
