@@ -98,16 +98,20 @@ class Benders:
             if keep and tracker.best and floor > tracker.best.objective + TIE_BREAK * formulation.hours:
                 break
             sweep = self._sweep(centre, care)
-            if best is None or sweep.estimate < best.estimate or has_hard_parts:
+            is_better = best is None or sweep.estimate < best.estimate - 1e-9 * abs(best.estimate)
+            if is_better or has_hard_parts:
                 best, best_centre = sweep, centre
             if keep and not has_hard_parts:
                 tracker.offer(sweep.solution)
+            assert best is not None
+            if has_hard_parts and keep and sweep.estimate - tracker.bound < 0.8 * tracker.allowance(floor):
+                break
             before = floor
             relaxed, floor = self.master.relax(x)
             close = tracker.allowance(floor) / 8
             if relaxed is None or tracker.must_halt() or best.estimate - floor <= close:
                 break
-            if floor - before < close / 20 and sweep is not best:
+            if floor - before < close / 20 and not is_better:
                 break
             centre = relaxed
         if best is None or (
@@ -129,21 +133,13 @@ class Benders:
             self.unbalanced = best.solution
         return best.solution
 
-    def shortfalls(self, x: np.ndarray) -> dict[Loss, float]:
-        """What the suspect losses would shed with a commitment and topology."""
-        found: dict[Loss, float] = {}
-        for care in (Care.QUICK, Care.QUICK, Care.SETTLED):
-            if (centre := self.master.relax(x)[0]) is None:
-                break
-            sweep = self._sweep(centre, care)
-            found = sweep.solution.shortfalls()
-            for hour, (outcome,) in zip(self.day.hours, sweep.outcomes, strict=True):
-                found |= hour.shortfalls(outcome)
-        return found
+    def suspects(self, x: np.ndarray) -> list[Loss]:
+        """The losses that shape a schedule, or nearly do."""
+        return [loss for hour in self.day.hours for loss in hour.suspects(x)]
 
     def prices(self, solution: Solution) -> tuple[Prices, list[Loss]]:
         """The master prices the rows that link the hours; each hour then gives its own duals."""
-        self._sweep(solution.x, Care.QUICK)
+        self._sweep(solution.x, Care.KNOWN)
         self.master.relax(solution.x)
         row_prices, found = self.master.row_prices(), {}
 
@@ -226,9 +222,13 @@ class Benders:
     def _explore(self, x: np.ndarray, least_on: np.ndarray | None = None) -> Sweep:
         """Cuts for every topology: one for each of the hull's, or one with line states relaxed."""
         hull = self.master.hull
-        return self._sweep(x, Care.QUICK, hull.topologies if hull else [[None]] * self.formulation.hours, least_on)
+        return self._sweep(
+            x, Care.QUICK, hull.topologies if hull else [[None]] * self.formulation.hours, least_on
+        )
 
-    def _sweep(self, x: np.ndarray, care: Care, topologies: list | None = None, least_on: np.ndarray | None = None) -> Sweep:
+    def _sweep(
+        self, x: np.ndarray, care: Care, topologies: list | None = None, least_on: np.ndarray | None = None
+    ) -> Sweep:
         sweep, hull = self.day.sweep(x, care, topologies, least_on), self.master.hull
         for hour, outcomes in enumerate(sweep.outcomes):
             for index, outcome in enumerate(outcomes):

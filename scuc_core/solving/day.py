@@ -16,6 +16,8 @@ from scuc_core.solving.hour import Care, Hour, Outcome
 from scuc_core.solving.states import Cut
 
 T = TypeVar("T")
+_SAFE_GUESS_C = 1.0
+"""An hour that starts warmer than was guessed must solve all its states again, so the guess errs high."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,10 @@ class Day:
         self._is_cold = True
 
     def sweep(
-        self, x: np.ndarray, care: Care, topologies: Sequence[Sequence[np.ndarray | None]] | None = None,
+        self,
+        x: np.ndarray,
+        care: Care,
+        topologies: Sequence[Sequence[np.ndarray | None]] | None = None,
         least_on: np.ndarray | None = None,
     ) -> Sweep:
         """Solve each hour around `x`, in its topology or in each of the given ones, keeping the cheapest.
@@ -60,6 +65,9 @@ class Day:
             topologies = [[x[formulation.of_hour("is_closed", hour)]] for hour in range(formulation.hours)]
         start = x.copy()
         start[self.carried] = self._last_carried
+        if care is Care.COMPLETE and formulation.apart:
+            warmer = self._last_carried + _SAFE_GUESS_C
+            start[self.carried] = np.minimum(warmer, formulation.program.upper[self.carried])
         failure_price = formulation.failure_price(x)
         chosen: dict[int, Outcome] = {}
         outcomes: list[list[Outcome]] = [[] for _ in self.hours]
@@ -81,6 +89,8 @@ class Day:
                 if self._is_cold and basis:
                     hour.live.load_branches(np.flatnonzero(self.hours[hour.hour - 1].live.loaded_branches))
                     hour.live.highs.start_from(basis)
+                if hour is not hours[0]:
+                    hour.troubles |= self.hours[hour.hour - 1].troubles
                 solve(hour, out)
                 basis = self._is_cold and hour.live.highs.basis()
 

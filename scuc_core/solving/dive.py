@@ -23,9 +23,7 @@ _IDLE_LOSS = 0.2
 """The share of its minimum output's cost that a unit is taken to waste when it runs without need."""
 
 
-def dive(
-    master: Master, holds: Callable[[np.ndarray], bool], halt: Callable[[], bool]
-) -> np.ndarray | None:
+def dive(master: Master, holds: Callable[[np.ndarray], bool], halt: Callable[[], bool]) -> np.ndarray | None:
     """`holds` adds cuts at a whole commitment, and says whether the master had its cost right."""
     formulation, live = master.formulation, master.live
     is_on, units = formulation["is_on"], formulation.study.units
@@ -34,6 +32,7 @@ def dive(
     waste = formulation.hourly_start_cost[:, None] + no_load + _IDLE_LOSS * np.abs(cost - no_load) + 1e-3
     surcharge, whole = np.zeros(is_on.shape), None
     master.release()
+    master.spare_for_losses(True)
     for _ in range(_MOST_STEPS):
         live.highs.set_bounds(at, lower.ravel(), upper.ravel())
         live.highs.set_costs(at, (cost + surcharge).ravel())
@@ -51,6 +50,7 @@ def dive(
         # Whatever share of the unit is used must now pay for all of it.
         surcharge = np.where(chosen & ~needed, waste * (1 / np.maximum(on, _LEAST_SHARE) - 1), surcharge)
     live.highs.set_costs(at, cost.ravel())
+    master.spare_for_losses(False)
     return whole
 
 

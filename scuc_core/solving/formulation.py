@@ -157,6 +157,14 @@ class Formulation:
         units = self.study.units
         return column_of(units, "startup_cost") / column_of(units, "min_up_hours")
 
+    @cached_property
+    def typical_price(self) -> float:
+        """What a MWh costs, on average over the units' capacity."""
+        segments = self["segment_output"].ravel()
+        width = self.program.upper[segments]
+        price = np.abs(self.cost[segments]) @ width / max(width.sum(), 1e-9)
+        return float(np.clip(price, 1e-3, self.settings.voll / 100))
+
     def failure_price(self, x: np.ndarray) -> np.ndarray:
         """What a MWh that its failure would shed costs, by breaker at risk, given the operations in `x`."""
         if not self["shed_if_failed"].size:

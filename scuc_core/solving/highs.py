@@ -12,7 +12,7 @@ from scipy import sparse
 
 _STATUS = highspy.HighsModelStatus
 _NO_SOLUTION_EXISTS = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
-_ROW_WISE, _MINIMISE = 2, 1
+_PATIENT_PIVOTS = 1500
 
 
 class SolverError(RuntimeError):
@@ -34,6 +34,7 @@ class Highs:
     def __init__(self, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, offset: float = 0.0) -> None:
         self._highs = _new()
         self.column_count = self.row_count = 0
+        self._unperturbed = False
         self.add_columns(cost, lower, upper)
         self._highs.changeObjectiveOffset(offset)
 
@@ -86,6 +87,18 @@ class Highs:
         """Change one entry of the matrix."""
         self._highs.changeCoeff(row, column, value)
 
+    def stay_near(self) -> None:
+        """For a programme whose costs are nearly all 0: HiGHS's random changes to them would send each solve
+        far from the last. They guard against cycling, so a solve that takes too long starts again with them."""
+        self._unperturbed = True
+        self._perturb(False)
+
+    def _perturb(self, perturbed: bool) -> None:
+        self._highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 1.0 * perturbed)
+        self._highs.setOptionValue(
+            "simplex_iteration_limit", highspy.kHighsIInf if perturbed else _PATIENT_PIVOTS
+        )
+
     def basis(self) -> Any:
         """For `start_from`."""
         return self._highs.getBasis()
@@ -104,6 +117,7 @@ class Highs:
             for attempt, solver in enumerate(("simplex", "simplex", "ipm")):
                 if attempt:
                     highs.clearSolver()
+                    self._perturb(True)
                     highs.setOptionValue("solver", solver)
                 highs.run()
                 status = highs.getModelStatus()
@@ -115,6 +129,7 @@ class Highs:
         finally:
             if attempt:
                 highs.setOptionValue("solver", "simplex")
+                self._perturb(not self._unperturbed)
             if halt:
                 highs.cbSimplexInterrupt.clear()
         raise SolverError(f"HiGHS ended with status '{highs.modelStatusToString(status)}'")

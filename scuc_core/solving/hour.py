@@ -23,13 +23,21 @@ from scuc_core.solving.prices import Sensitivity, sensitivity
 from scuc_core.solving.screening import Screen
 from scuc_core.solving.states import NO_SHORTFALL_MW, Cut, StateProblem
 
-_CUTS_A_ROUND = 6
-_MOST_ROUNDS = 60
+_CUTS_A_ROUND = 4
+_MOST_ROUNDS, _FREE_ROUNDS = 60, 2
+_MARGINS = np.array([[1.0, 0.2], [0.03, 10.0]])
+"""Cuts only approach a curved limit, so a contingency's aim inside it: far where that is cheap, as more
+reserve is, and a little otherwise. Each row is a margin, as a multiple of the gap times the hour's load,
+and the most that a MW of it may cost, as a multiple of the units' typical price."""
+_PAID_TOLERANCE = 1e-3
+"""Of the narrow margin."""
 
 
 class Care(Enum):
     """How thoroughly an hour deals with the states that are not embedded."""
 
+    KNOWN = 0
+    """Only the cuts that it has."""
     QUICK = 2
     """A few rounds of cuts from the suspects."""
     SETTLED = _MOST_ROUNDS
@@ -81,6 +89,7 @@ class Hour:
         live.highs.set_costs(self._decided, 0.0)
         self.written = np.arange(len(own) - len(decided))
         self._closed = live.local(formulation.of_hour("is_closed", hour))
+        self._reserve = live.local(formulation.of_hour("reserve_up", hour))
         self._shed_if_failed = live.local(formulation.of_hour("shed_if_failed", hour))
         self._schedule = live.matrix[: len(schedule_rows)]
         self._schedule_transposed = self._schedule.T.tocsr()
@@ -99,15 +108,18 @@ class Hour:
         self._shortfall_column: dict[Loss, int] = {}
         self._state_cuts: list[tuple[int, Loss, Sensitivity]] = []
         self._paid: list[int] = []
+        self._margin_columns: dict[Loss, np.ndarray] = {}
+        load_mw = np.abs(formulation.grid.load_mw[:, hour]).sum()
+        self._margin_mw = _MARGINS[:, 0] * min(formulation.settings.gap, 0.01) * load_mw
+        self._cleared: np.ndarray | None = None
+        """The last dispatch that passed every suspect."""
+        self.troubles: set[str] = set()
+        """The names of the losses that have needed a cut, here or in an hour before."""
 
     def carry_out(self, columns: np.ndarray) -> None:
         """Name the columns that the next hour reads. The master problem then holds them too."""
         self.carried_out = self.live.local(columns)
         self._is_private[self.carried_out] = False
-
-    def shortfalls(self, outcome: Outcome) -> dict[Loss, float]:
-        """What the latest outcome allows for each loss that has needed a cut."""
-        return {loss: float(outcome.values[column]) for loss, column in self._shortfall_column.items()}
 
     def centre(self, x: np.ndarray, failure_price: np.ndarray, carry_price: np.ndarray) -> None:
         """Take the master's commitment, and this hour's share of the room around its dispatch."""
@@ -121,6 +133,8 @@ class Hour:
         live.highs.set_row_bounds(
             self._shared, np.where(np.isfinite(program.row_lower[rows]), upper, -np.inf), upper
         )
+        if not np.array_equal(failure_price, self._cost[self._shed_if_failed]):
+            self._cleared = None
         self._failure_price = failure_price
         self._cost[self._shed_if_failed], self._cost[self.carried_out] = failure_price, carry_price
         self._cost[self._is_on] = 0.0
@@ -152,13 +166,21 @@ class Hour:
         live.highs.set_bounds(self.carried_in, self.assumed, self.assumed)
         live.highs.set_bounds(self._closed, *((0.0, 1.0) if closed is None else (closed, closed)))
         responses: dict[Loss, Response] = {}
+        failing: list[Loss] = []
+        self._keep_reserve(live.lower)
         for round_number in range(care.value + 1):
             values = self._dispatch(out)
             if round_number == care.value or not self.losses or (care is not Care.COMPLETE and halt()):
                 break
+            if round_number >= _FREE_ROUNDS:
+                # Reserve that is free to move flees from each cut to a unit that the next must rule out.
+                self._keep_reserve(values)
             self._states.take(out)
-            if self._add_cuts(self._suspects(out), values):
-                continue
+            struck = out[self._states.live.inputs]
+            if self._cleared is None or np.abs(struck - self._cleared).max(initial=0.0) > 1e-6:
+                if failing := self._add_cuts(failing, values) or self._add_cuts(self.suspects(out), values):
+                    continue
+                self._cleared = struck
             if care is not Care.COMPLETE:
                 break
             responses = self._respond()
@@ -167,7 +189,7 @@ class Hour:
                 for loss, response in responses.items()
                 if response.shortfall > self._foreseen(loss, values)
             ]
-            if halt() or not self._add_cuts(unforeseen, values):
+            if halt() or not (failing := self._add_cuts(unforeseen, values, len(unforeseen))):
                 break
             responses = {}
         cut = self._cut()
@@ -196,7 +218,7 @@ class Hour:
         live.highs.set_row_bounds(self._shared, -np.inf, np.inf)
         cost = self._cost - self._shared_matrix.T @ row_prices[self.shared_rows]
         live.highs.set_costs(self.written, cost[self.written])
-        self.solve(out, out[live.columns[self._closed]], Care.QUICK, lambda: False)
+        self.solve(out, out[live.columns[self._closed]], Care.KNOWN, lambda: False)
         total, *states = sensitivity(self.formulation, live, self.snapshots)
         embedded = [self.formulation.embedded[at - self.formulation.hours] for at in self.snapshots[1:]]
         parts = [(loss, state, 1.0) for loss, state in zip(embedded, states, strict=True) if state.binds]
@@ -215,6 +237,10 @@ class Hour:
     def _screen(self) -> Screen:
         return Screen(self.formulation, self.hour, self.losses)
 
+    def _keep_reserve(self, least: np.ndarray) -> None:
+        most = self.live.upper[self._reserve]
+        self.live.highs.set_bounds(self._reserve, np.clip(least[self._reserve] - 1e-7, 0.0, most), most)
+
     def _dispatch(self, out: np.ndarray) -> np.ndarray:
         return self._write(self.live.solve(), out)
 
@@ -227,10 +253,15 @@ class Hour:
     def _cut(self) -> Cut:
         """Its slopes are the reduced costs, less the part due to the schedule's own rows and costs."""
         live, count = self.live, len(self._cost)
-        duals = live.highs.duals()[: self._schedule.shape[0]]
-        slopes = live.highs.reduced_costs()[:count] - self._cost + self._schedule_transposed @ duals
+        duals = live.highs.duals()
+        own_duals = duals[: self._schedule.shape[0]]
+        slopes = live.highs.reduced_costs()[:count] - self._cost + self._schedule_transposed @ own_duals
         values, shared = live.unlifted, ~self._is_private
         cost = self._network_cost @ values[:count] + self.formulation.settings.voll * values[self._paid].sum()
+        # The cut must hold for the model itself, which has no margins.
+        for row, loss, _ in self._state_cuts:
+            if loss in self._margin_columns:
+                cost -= duals[row] * (self._margin_mw - values[self._margin_columns[loss]]).sum()
         return Cut.through(cost, live.columns[shared], slopes[shared], values[:count][shared])
 
     def _counts(self, loss: Loss) -> bool:
@@ -240,10 +271,13 @@ class Hour:
             or self._failure_price[np.searchsorted(self.formulation.at_risk, loss.branches[0])] > 0
         )
 
-    def _suspects(self, out: np.ndarray) -> list[Loss]:
+    def suspects(self, out: np.ndarray) -> list[Loss]:
+        """The losses to look at first."""
         if not any(map(self._counts, self.losses)):
             return []
-        ranked = dict.fromkeys([*self._screen.suspects(out), *self._shortfall_column])
+        ranked = dict.fromkeys(
+            [*self._screen.suspects(out), *(loss for loss in self.losses if loss.name in self.troubles)]
+        )
         return [loss for loss in ranked if self._counts(loss)]
 
     def _respond(self) -> dict[Loss, Response]:
@@ -251,11 +285,14 @@ class Hour:
 
     def _foreseen(self, loss: Loss, values: np.ndarray) -> float:
         column = self._shortfall_column.get(loss)
-        return NO_SHORTFALL_MW + (0.0 if column is None else values[column])
+        foreseen = 0.0 if column is None else values[column]
+        # Where load is shed anyway, or only by a chance failure, a little more is not worth another cut.
+        is_paid = foreseen > NO_SHORTFALL_MW or loss.kind == "breaker"
+        return foreseen + NO_SHORTFALL_MW + is_paid * self._margin_mw[-1] * _PAID_TOLERANCE
 
-    def _add_cuts(self, losses: list[Loss], values: np.ndarray) -> bool:
-        """Cut off the states that shed more than the hour has allowed for. Returns whether there were any."""
-        live, added = self.live, 0
+    def _add_cuts(self, losses: list[Loss], values: np.ndarray, most: int = _CUTS_A_ROUND) -> list[Loss]:
+        """Cut off the first states that shed more than the hour has allowed for, and return them."""
+        live, added = self.live, []
         for loss in losses:
             if self._states.least_shortfall(loss) <= self._foreseen(loss, values):
                 continue
@@ -267,13 +304,17 @@ class Hour:
             elif loss not in self._shortfall_column:
                 self._paid.extend(live.highs.add_columns(np.array([self.formulation.settings.voll])))
                 self._shortfall_column[loss] = self._paid[-1]
+                prices = _MARGINS[:, 1] * self.formulation.typical_price
+                self._margin_columns[loss] = live.highs.add_columns(prices, 0.0, self._margin_mw)
             columns = live.local(cut.columns)
             live.load_branches_of(columns)
-            row = live.highs.add_row(
-                [self._shortfall_column[loss], *columns], [1.0, *-cut.slopes], cut.constant
-            )
+            allowed, least = [self._shortfall_column[loss]], cut.constant
+            if loss in self._margin_columns:
+                allowed, least = [*allowed, *self._margin_columns[loss]], least + self._margin_mw.sum()
+            row = live.highs.add_row([*allowed, *columns], [*np.ones(len(allowed)), *-cut.slopes], least)
+            self.troubles.add(loss.name)
             self._state_cuts.append((row, loss, state))
-            added += 1
-            if added == _CUTS_A_ROUND:
+            added.append(loss)
+            if len(added) == most:
                 break
-        return added > 0
+        return added

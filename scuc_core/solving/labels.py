@@ -32,10 +32,10 @@ def label_contingencies(searcher: Searcher, solution: Solution) -> dict[str, str
     if np.abs(blind["is_on"] - solution["is_on"]).sum() < 0.5:
         return labels
     x = solution.x_in(formulation)
-    for name in ("is_on", "starts", "stops", "is_charging"):
+    for name in ("is_on", "starts", "stops", "is_charging", "output"):
         x[formulation[name]] = blind[name]
     anyway = solution.shortfalls()
-    for loss, shortfall in searcher.shortfalls(x).items():
+    for loss, shortfall in searcher.shortfalls(x, solution).items():
         if loss.kind == "contingency" and shortfall > anyway.get(loss, 0.0) + _NOTICEABLE_MW:
             labels[loss.name] = "preventive"
     return labels

@@ -16,6 +16,9 @@ from scuc_core.solving.hull import Hull
 from scuc_core.solving.live import Live
 from scuc_core.solving.states import Cut
 
+_LOSSES_AFTER = 1.8
+"""A generous guess at the losses after a source is lost, as a multiple of those before."""
+
 
 class Master:
     """With `topologies`, each hour chooses among them, and each has its own cuts.
@@ -81,6 +84,18 @@ class Master:
         """Give the binaries their own bounds again."""
         live, binaries = self.live, self._binaries
         live.highs.set_bounds(binaries, live.lower[binaries], live.upper[binaries])
+
+    def spare_for_losses(self, spare: bool) -> None:
+        """Cover a lost source with room for the network's losses too. While it does, this is no relaxation."""
+        formulation, program = self.formulation, self.formulation.program
+        if (rows := program.rows.get("estimated_cover")) is None or formulation.settings.network != "ac":
+            return
+        room = np.zeros(formulation.hours)
+        if spare and (x := self.solve()) is not None:
+            load = formulation.grid.load_mw.sum(axis=0)
+            room = _LOSSES_AFTER * np.maximum(x[formulation["output"]].sum(axis=0) - load, 0.0)
+        at = self.live.position[np.searchsorted(self.live.rows, rows.ravel())]
+        self.live.highs.set_row_bounds(at, -np.inf, (program.row_upper[rows] - room).ravel())
 
     def solve(self, halt: Callable[[], bool] | None = None) -> np.ndarray | None:
         """The linear programme as it stands."""

@@ -10,7 +10,9 @@ import numpy as np
 from scuc_core.model.snapshots import Loss
 from scuc_core.solving.formulation import Formulation
 
-_NEAR_LIMIT = 0.97
+_NEAR_LIMIT, _NOTICEABLE_RISE = 0.97, 0.01
+_WORST_A_BRANCH = 2
+"""A response to the losses that overload a branch most will usually serve for the others."""
 _SPARE_RESERVE = 0.01
 """As a share of load: what a loss may add to the network's losses."""
 
@@ -28,7 +30,7 @@ class Screen:
         self._topology = b""
 
     def suspects(self, x: np.ndarray) -> list[Loss]:
-        """The losses that would overload a branch or use up the reserve with no redispatch, worst first."""
+        """The losses that would overload a branch most, or use up the reserve, worst first."""
         formulation, grid = self.formulation, self.formulation.grid
 
         def now(name: str) -> np.ndarray:
@@ -45,7 +47,7 @@ class Screen:
         reactive = now("reactive_flow") if formulation["reactive_flow"].size else 0.0
         by_source = self._shift[:, grid.source_bus]
         spare = _SPARE_RESERVE * grid.load_mw[:, self.hour].sum()
-        severity = np.zeros(len(self.losses))
+        severity, loading = np.zeros(len(self.losses)), np.zeros((len(self.losses), len(flow)))
         for at, loss in enumerate(self.losses):
             after = flow
             if len(loss.branches) + len(loss.sources) > 1:
@@ -63,5 +65,8 @@ class Screen:
                 if others < output[row] + spare:
                     severity[at] = 1 + (output[row] + spare - others) / max(spare, 1e-6)
             if after is not flow:
-                severity[at] = max(severity[at], (np.hypot(after, reactive) / self._limit).max())
+                loading[at] = np.hypot(after, reactive) / self._limit
+        loading *= loading > np.hypot(flow, reactive) / self._limit + _NOTICEABLE_RISE
+        np.put_along_axis(loading, np.argsort(-loading, axis=0, kind="stable")[_WORST_A_BRANCH:], 0.0, axis=0)
+        severity = np.maximum(severity, loading.max(axis=1))
         return [self.losses[at] for at in np.argsort(-severity, kind="stable") if severity[at] > _NEAR_LIMIT]

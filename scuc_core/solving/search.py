@@ -14,6 +14,7 @@ from scuc_core.solving.direct import Direct
 from scuc_core.solving.extract import from_result
 from scuc_core.solving.formulation import Formulation, Solution
 from scuc_core.solving.small import SmallBenders
+from scuc_core.solving.states import unavoidable_shortfalls
 from scuc_core.solving.tracker import Tracker
 from scuc_core.study import Study
 
@@ -87,10 +88,20 @@ class Searcher:
         found = self._dispatch(x)
         return found.objective if found and found.is_balanced else None
 
-    def shortfalls(self, x: np.ndarray) -> dict[Loss, float]:
-        """What each loss would shed with the commitment and topology of `x`; of many, only suspects."""
+    def shortfalls(self, x: np.ndarray, solution: Solution) -> dict[Loss, float]:
+        """What each loss would shed with the commitment of `x` in place of a solution's.
+
+        Of many losses, only the solution's suspects are tried, each alone, in the hours that lose a unit.
+        """
+        formulation = self.formulation
         if not self._is_exact:
-            return self.benders.shortfalls(x)
+            is_on = formulation["is_on"]
+            lacks = (solution["is_on"] - x[is_on] > 0.5).any(axis=0)
+            losses = [*formulation.listed(), *solution.formulation.embedded, *self.benders.suspects(x)]
+            chosen = [
+                loss for loss in dict.fromkeys(losses) if loss.kind == "contingency" and lacks[loss.hour]
+            ]
+            return unavoidable_shortfalls(formulation, x, chosen)
         found = self.direct.dispatch(x, elastic=True)
         return found.shortfalls() if found else {}
 

@@ -38,14 +38,22 @@ class Cut:
 
 
 class StateProblem:
-    """An hour's template state, kept loaded, on which any loss can be imposed."""
+    """An hour's template state, kept loaded, on which any loss can be imposed.
 
-    def __init__(self, formulation: Formulation, hour: int) -> None:
+    `dispatch` gives columns of the schedule that may move too, for nothing, and the rows that hold them.
+    """
+
+    def __init__(
+        self, formulation: Formulation, hour: int, dispatch: tuple[np.ndarray, np.ndarray] | None = None
+    ) -> None:
         self.formulation, self.hour = formulation, hour
         self.snapshot = formulation.first_template + hour
         at = np.array([self.snapshot])
         own, rows = formulation.columns_of_snapshots(at), formulation.rows_of_snapshots(at)
-        live = self.live = Live(formulation.program, rows, own, formulation.cost)
+        if dispatch:
+            own, rows = np.append(own, dispatch[0]), np.append(rows, dispatch[1])
+        live = self.live = Live(formulation.program, rows, own, np.zeros(formulation.program.size))
+        live.highs.stay_near()
         self._local = {
             name: live.local(formulation[name][:, np.searchsorted(declared.columns, self.snapshot)])
             for name, declared in formulation.model.variables.items()
@@ -65,7 +73,9 @@ class StateProblem:
         ] = _MOVE_PRICE
         self._actions = np.flatnonzero(tie_break)
         self._action_prices = tie_break[self._actions]
-        self._breaks_ties = False
+        self._breaks_ties, settings = False, formulation.settings
+        is_redone = settings.network == "ac" and settings.repair and not settings.corrective_switching
+        self._wants_least_action = formulation.is_small or not is_redone
         self._overrides: dict[Loss, tuple[np.ndarray, np.ndarray, np.ndarray]] = {}
         self._imposed = np.zeros(0, dtype=int)
 
@@ -87,8 +97,8 @@ class StateProblem:
         return cut, sensitivity(self.formulation, live, np.array([self.snapshot]))[0]
 
     def respond(self, loss: Loss) -> Response:
-        """The least shortfall, by the least action."""
-        values = self._solve(loss, break_ties=True)
+        """The least shortfall, by the least action unless the repair will find the action anew."""
+        values = self._solve(loss, break_ties=self._wants_least_action)
         if not self.live.is_whole(values):
             whole = self.live.solve_mip()
             assert whole is not None
@@ -145,6 +155,20 @@ class StateProblem:
             closed,
             flows.current_mva[:, 0],
         )
+
+
+def unavoidable_shortfalls(formulation: Formulation, x: np.ndarray, losses: list[Loss]) -> dict[Loss, float]:
+    """What each loss would shed with the commitment in `x`, were its hour dispatched for that loss alone."""
+    found = {}
+    for hour, (columns, rows, sharers) in enumerate(formulation.dispatch_by_hour()):
+        if own := [loss for loss in losses if loss.hour == hour]:
+            problem = StateProblem(formulation, hour, (columns, rows[sharers == 1]))
+            problem.take(x)
+            live, output = problem.live, formulation.of_hour("output", hour)
+            live.highs.set_bounds(live.local(formulation.of_hour("missing_reserve", hour)), 0.0, np.inf)
+            live.highs.add_row(live.local(output), np.ones(len(output)), *[x[output].sum()] * 2)
+            found |= {loss: problem.least_shortfall(loss) for loss in own}
+    return found
 
 
 def respond_to(formulation: Formulation, x: np.ndarray, losses: list[Loss]) -> dict[Loss, Response]:

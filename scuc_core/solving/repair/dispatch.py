@@ -29,6 +29,7 @@ _NOTICEABLE_MW = 1e-3
 _MOST_ROUNDS = 8
 _JOINING_A_ROUND = 4
 _WARM_LEVEL = 2
+_LOSS_CHANGE_SHARE = 0.002
 
 
 class Dispatch:
@@ -167,19 +168,20 @@ class Dispatch:
         if not losses:
             return []
         formulation, states = self.formulation, self._struck(losses)
-        up, down = (reserve[:, states.hour] for reserve in reserves_mw(formulation, self.x))
+        up, down = (reserve[:, states.hour] for reserve in self._within_reach(np.unique(states.hour)))
         renewables = slice(len(formulation.study.units), len(up) - len(formulation.study.storage))
         down[renewables] = states.p_mw[renewables]
         flowing = states[:]
         solved = settle(self.grid, flowing, up, down)
         move, network = flowing.p_mw - states.p_mw, Network(self.grid, flowing)
-        fine = solved & ((move <= up + 1e-7) & (move >= -down - 1e-7)).all(axis=0)
+        fine = solved & ((move <= up + 1e-5) & (move >= -down - 1e-5)).all(axis=0)
         fine &= ((flowing.vm_pu >= network.min_vm - 1e-5) & (flowing.vm_pu <= network.max_vm + 1e-5)).all(
             axis=0
         )
         states[solved] = flowing[solved]
         fine &= self.limits.stress(states, self._currents(states)).holds
         self._keep(states)
+        self._buy(move[:, fine], states.hour[fine])
         joining: list[Loss] = []
         frames: dict[tuple[int, bool], Frame] = {}
         for loss in (losses[at] for at in np.flatnonzero(~fine)):
@@ -198,6 +200,31 @@ class Dispatch:
             elif not holds:
                 self.holds[loss.hour] = False
         return joining
+
+    def _within_reach(self, hours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The reserve, and on a large network a little more where it is cheapest.
+
+        A lost line changes the network's losses, and buying that much saves an LP for every such state.
+        """
+        formulation, held = self.formulation, reserves_mw(self.formulation, self.x)
+        if formulation.is_small or not formulation.contingencies or not formulation["reserve_up"].size:
+            return held
+        full = self.x.copy()
+        formulation.fill_free_reserve(full, free_only=False)
+        for way, own, most in zip(("up", "down"), held, reserves_mw(formulation, full), strict=True):
+            order = np.argsort(formulation.cost[formulation[f"reserve_{way}"][:, 0]], kind="stable")
+            for hour in hours:
+                wanted = _LOSS_CHANGE_SHARE * np.abs(self.grid.load_mw[:, hour]).sum() - own[:, hour].sum()
+                room = np.maximum(most[order, hour] - own[order, hour], 0.0)
+                own[order, hour] += np.clip(wanted - (np.cumsum(room) - room), 0.0, room)
+        return held
+
+    def _buy(self, move: np.ndarray, hours: np.ndarray) -> None:
+        """Hold the reserve that these states' moves use."""
+        for way, sign in (("up", 1.0), ("down", -1.0)):
+            if (columns := self.formulation[f"reserve_{way}"]).size:
+                used = sign * move[: len(columns)]
+                np.maximum.at(self.x, columns[:, hours], used * (used > 1e-5))
 
     def _extra(self, state: Points) -> float:
         """What a state sheds or runs back, beyond what the linear model's did."""
