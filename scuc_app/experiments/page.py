@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import zipfile
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -17,6 +18,7 @@ from scuc_core.study import Study
 
 _MOST_ROWS_SHOWN = 2000
 _UNITS = {"_mwh": "MWh", "_mw": "MW", "_c": "°C", "_m_s": "m/s"}
+_MONEY = re.compile(r"(^|_)(cost|saving)(_low|_high)?$|^best_(from|to)$")
 
 
 class ExperimentPage:
@@ -65,7 +67,7 @@ class ExperimentPage:
         return ui.page(
             html.Div(header, id=f"{kind}-header"),
             ui.card(None, *form, run),
-            self._panel.layout(jobs[0] if jobs else None),
+            self._panel.layout(jobs[0] if jobs else None, drawn=True),
             html.Div(report, id=f"{kind}-report", className="stack"),
             dcc.Download(f"{kind}-download"),
         )
@@ -159,6 +161,8 @@ def job_of(shown: str) -> Job:
 def _title(name: str) -> str:
     unit = next((suffix for suffix in _UNITS if name.endswith(suffix)), "")
     words = name.removesuffix(unit).replace("_", " ").capitalize().replace("Eens", "EENS")
+    if not unit and _MONEY.search(name):
+        return f"{words} ($)"
     return "Main table" if name == "table" else f"{words} ({_UNITS[unit]})" if unit else words
 
 
@@ -170,12 +174,9 @@ def _table(job: Job, name: str) -> list[Any]:
     if shown.empty:
         return [html.P("This table has no rows.", className="note")]
     filled = shown.loc[:, (shown.notna() & shown.ne("")).any()]
-    filled = filled.astype(dict.fromkeys(filled.select_dtypes(bool), str))
+    flags = filled.select_dtypes(bool)
+    filled = filled.assign(**{flag: flags[flag].map({True: "yes", False: "no"}) for flag in flags})
     grid = ui.data_table(filled.round(6), {column: _title(column) for column in filled})
-    for column in grid.columnDefs:  # type: ignore[attr-defined]
-        if filled[name := column["field"]].dtype.kind not in "iuf":
-            longest = int(filled[name].astype(str).str.len().max())
-            column |= {"minWidth": min(max(96, 28 + 8 * longest), 480), "tooltipField": name}
     rest = f"The first {len(shown):,} of {len(table):,} rows. The downloads have them all."
     return [
         grid,

@@ -37,8 +37,18 @@ def data_table(
     """A read-only table. `headers` chooses the columns and names them."""
     names = headers or {column: str(column) for column in frame.columns}
     numeric = {"type": "rightAligned", "valueFormatter": {"function": "readable(params.value)"}}
+
+    def look(values: pd.Series, name: str) -> dict[str, Any]:
+        """Wide enough for its text, and for its heading on two lines."""
+        words, is_number = name.split(), values.dtype.kind in "iuf"
+        breaks = range(len(words) + 1)
+        heading = min(max(len(" ".join(words[:n])), len(" ".join(words[n:]))) for n in breaks)
+        longest = 0 if is_number else max(map(len, values.dropna().astype(str)), default=0)
+        width = min(max(96, 30 + 7 * heading, 28 + 8 * longest), 480)
+        return {"minWidth": width, **(numeric if is_number else {"tooltipField": str(values.name)})}
+
     columns = [
-        {"field": str(column), "headerName": name, **(numeric if frame[column].dtype.kind in "iuf" else {})}
+        {"field": str(column), "headerName": name, **look(frame[column], name)}
         for column, name in names.items()
     ]
     rows = json.loads(frame[list(names)].to_json(orient="records", date_format="iso"))

@@ -13,6 +13,8 @@ from scuc_app.ui.glossary import term
 from scuc_app.workspace import Job, current_workspace
 
 POLL_MS, QUEUED_POLL_MS = 300, 1200
+# Dash drops a callback's first call if the callback before it leaves its input alone, so a panel speaks once.
+_UNSEEN = ["unseen"]
 
 
 class JobPanel:
@@ -31,10 +33,11 @@ class JobPanel:
     def _id(self, part: str) -> dict[str, Any]:
         return {"job": self._name, "part": part}
 
-    def layout(self, job: Job | None = None) -> html.Div:
-        """The panel, following `job` from the start if one is given."""
+    def layout(self, job: Job | None = None, drawn: bool = False) -> html.Div:
+        """The panel, following `job` from the start. If the page has `drawn` it, only news is announced."""
         stop = button("Stop", self._id("stop"), "stop-fill", style={"display": "none"})
         resume = button("Resume", self._id("resume"), "play-fill", style={"display": "none"})
+        seen = _fingerprint(job) if job else None
         return html.Div(
             [
                 html.Div(id=self._id("status"), className="job-status"),
@@ -42,7 +45,7 @@ class JobPanel:
                 resume,
                 dcc.Store(self._id("id"), data=job.id if job else None),
                 dcc.Store(self._id("changed"), data=job.id if job else None),
-                dcc.Store(self._id("seen"), data=_fingerprint(job) if job else None),
+                dcc.Store(self._id("seen"), data=seen if drawn else _UNSEEN),
                 dcc.Store(self._id("resumable"), data=self._resumable),
                 dcc.Interval(self._id("tick"), interval=POLL_MS, max_intervals=0),
             ],

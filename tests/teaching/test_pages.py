@@ -16,10 +16,11 @@ def open_solved(page, open_study, study, path):
     open_study(page, study)
     page.goto(path)
     solve(page)
-    expect(page.get_by_text(re.compile("^Verified"))).to_be_visible()
+    expect(page.locator(".page-header .pill")).to_contain_text("Verified")
 
 
 def csv_of(page, graph):
+    traces(page, graph)
     file = download(page, panel(page, graph).get_by_label("Download the data"))
     return list(csv.DictReader(file.path().read_text("utf-8-sig").splitlines()))
 
@@ -139,6 +140,8 @@ def test_why_prices_ratings_and_switching(page, open_study):
     )
     assert csv_of(page, "why-values")[0]["branch"] == "A-C"
     assert float(csv_of(page, "why-worth")[0]["saving"]) == pytest.approx(2000)
+    page.reload()
+    expect(page.locator("#why-actions")).to_contain_text("$2,000")
 
 
 def test_the_lab_follows_its_sliders(page):
