@@ -1,4 +1,4 @@
-// The menu on a phone, glossary tips, closing alerts, and copying a link.
+// The menu on a phone, glossary tips, closing alerts, copying a link, and Enter beside a slider.
 (() => {
   let bubble = null;
 
@@ -33,12 +33,14 @@
   document.addEventListener("focusin", (event) => showTip(event.target));
   document.addEventListener("keydown", (event) => {
     if (event.key === "Escape") showTip(null), openMenu(false);
+    // A slider takes the number typed in its box only when the box loses focus.
+    if (event.key === "Enter" && event.target.matches?.(".dash-range-slider-input")) event.target.blur(), event.target.focus();
   });
   document.addEventListener("click", (event) => {
     const within = (selector) => event.target.closest?.(selector);
     if (within("#menu-button")) openMenu(!document.body.classList.contains("menu-open"));
     else if (within(".sidebar a, .scrim")) openMenu(false);
-    if (within("#alerts [data-close], #alerts .btn, .sidebar a")) window.dash_clientside.set_props("alerts", { children: null });
+    if (within("#alerts [data-close], .sidebar a")) window.dash_clientside.set_props("alerts", { children: null });
     if (within("[data-copy]")) copy(within("[data-copy]"));
     if (within(".skip")) event.preventDefault(), document.getElementById("content").focus();
   });

@@ -177,8 +177,9 @@ def _act(_clicks: list[int | None], tab: ui.Tab) -> None:
             ui.show(workspace.scenario(None if target == tab["id"] else tab["id"]))
             ui.alert(f"Deleted '{name}'.", "info", ui.button("Undo", _action("restore", target), size="sm"))
         case "restore":
-            workspace.restore(target)
-            ui.show(workspace.open(target))
+            scenario = workspace.restore(target)
+            ui.show(scenario)
+            ui.alert(f"Restored '{scenario.name}'.")
         case "revert":
             ui.show(ui.edit(tab, lambda _: workspace.job(target).study))
             ui.alert("The scenario has that run's inputs again.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
@@ -34,8 +35,15 @@ def page(*children: Any) -> html.Div:
 
 def header(title: str, answer: Any, detail: Any = None, actions: Any = None) -> html.Header:
     """A page's name, its answer in a sentence, and optionally a quieter line and buttons."""
+    answer = _unbroken(answer) if isinstance(answer, str) else answer
     text = [html.H1(title), html.P(answer, className="answer"), detail and html.P(detail, className="detail")]
     return html.Header([html.Div(text), actions and toolbar(actions)], className="page-header")
+
+
+def _unbroken(text: str) -> list[Any]:
+    """Keeps a name such as 4-5 on one line."""
+    parts = re.split(r"\b(\w{1,12}-\w{1,12})\b", text)
+    return [html.Span(part, className="text-nowrap") if n % 2 else part for n, part in enumerate(parts)]
 
 
 def card(title: Any, *children: Any, note: Any = None, actions: Any = None, **props: Any) -> html.Section:
@@ -69,12 +77,14 @@ def stats(*tiles: Any) -> html.Dl:
     return html.Dl(list(tiles), className="stats")
 
 
-def button(text: str, id: Any = None, symbol: str = "", primary: bool = False, **props: Any) -> dbc.Button:
+def button(text: str, id: Any = None, symbol: str = "", primary: bool = False, **props: Any) -> Any:
     """A button, or with `href` a link that looks like one. `symbol` names a Bootstrap icon."""
     props |= {"id": id} if id else {}
-    return dbc.Button(
-        [icon(symbol) if symbol else None, text], color="primary" if primary else "light", **props
-    )
+    content, colour = [icon(symbol) if symbol else None, text], "primary" if primary else "light"
+    if "href" in props:  # A dbc.Button would tell screen readers that it is no link.
+        size = f" btn-{props.pop('size')}" if "size" in props else ""
+        return dcc.Link(content, className=f"btn btn-{colour}{size}", **props)
+    return dbc.Button(content, color=colour, **props)
 
 
 def icon_button(id: Any, symbol: str, words: str, **named: Any) -> html.Button:

@@ -96,6 +96,9 @@ def test_text_stays_text(page, open_study):
     page.goto("/")
     solve(page)
     expect(page.locator("#scenario-name")).to_have_text(image)
+    page.select_option("#results-line", marked("br"))  # Only the hottest lines are drawn unasked.
+    expect(page.locator("#results-temperatures")).to_contain_text(marked("br"))
+    expect(page.locator("#content b, #content img")).to_have_count(0)
     expect(page.locator("#results-dispatch .legendtext").first).to_have_text(marked("un"))
     data = download(page, panel(page, "results-dispatch").get_by_label("Download the data"))
     assert "\"'" + marked("un").replace('"', '""') in data.path().read_text("utf-8-sig")
@@ -107,7 +110,6 @@ def test_text_stays_text(page, open_study):
     for name, place, text in (
         ("Results", "#results-commitment", marked("un")),
         ("Results", "#results-states", marked("br")),
-        ("Results", "#results-temperatures", marked("br")),
         ("Results", "#results-prices", marked("bu")),
         ("Security", "#security-chart", marked("co")),
         ("Weather", "#weather-ratings", marked("br")),
