@@ -49,9 +49,9 @@ def layout(result: Result, run: Job) -> Any:
     if result.study.settings.rating == "thermal":
         minutes = result.study.settings.contingency_minutes
         detail = [
-            "Loading is against the steady rating and may pass 100%: ",
+            "Loading is after the action taken, against the steady rating. It may pass 100%: ",
             ui.term("thermal inertia"),
-            f" carries a conductor through the {minutes:g} minutes that operators need.",
+            f" keeps the conductor within its limit for {minutes:g} minutes.",
         ]
     return ui.page(
         ui.header(
@@ -102,7 +102,8 @@ def _answer(result: Result, total: int, worst: pd.DataFrame, islanding: list[str
     if worst.loading.isna().all():
         return f"{lead}."
     top = worst.loc[worst.loading.idxmax()]
-    return f"{lead}; at worst, line {top.worst_branch} reaches {ui.number(top.loading)}% in hour {top.hour}."
+    loading = ui.number(top.loading, "", 1)
+    return f"{lead}; at worst, line {top.worst_branch} reaches {loading}% in hour {top.hour}."
 
 
 def _figures(result: Result, total: int, islanding: int) -> Any:
@@ -180,7 +181,8 @@ def _cards(result: Result, states: pd.DataFrame, worst: pd.DataFrame) -> list[An
         "shed_mw": "Load shed (MWh)",
         "switched": "Lines switched",
     }
-    actions = ui.data_table(top.head(0), columns, id="security-actions")
+    actions = ui.data_table(top, columns, most_rows=len(top), id="security-actions")
+    actions.rowData = []
     actions.columnDefs[-1] |= {"flex": 4, "minWidth": 260, "wrapText": True, "autoHeight": True}
     actions.dashGridOptions["localeText"] = {"noRowsToShow": "Nothing that could be lost is in service"}
     return [
@@ -224,7 +226,7 @@ def _breaker_card(states: pd.DataFrame) -> Any:
         return None
     columns = {"contingency": "Breaker of line", **_WORST, "hour": "In hour", "shed_mw": "Load shed (MWh)"}
     note = [
-        "A failed breaker takes its line out. The load shed, weighed by the chance of failing, is the ",
+        "A failed breaker takes its line out. The load shed, weighted by the chance of failing, is the ",
         ui.term("EENS"),
         ".",
     ]
@@ -241,14 +243,10 @@ def _choose(measure: str, shown: dict[str, Any]) -> Any:
     return _chart(ui.result_of(shown), measure)
 
 
-# The hour outlives this page, so the callback may not name the page's parts as its outputs.
 clientside_callback(
-    """(hour, states) => {
-        if (!states || !document.getElementById("security-hour")) return;
-        const { set_props } = window.dash_clientside;
-        set_props("security-hour", { children: `Action taken in hour ${hour}` });
-        set_props("security-actions", { rowData: states.filter((state) => state.hour === hour) });
-    }""",
+    "(hour, states) => [`Action taken in hour ${hour}`, states.filter((state) => state.hour === hour)]",
+    Output("security-hour", "children"),
+    Output("security-actions", "rowData"),
     ui.HOUR,
-    Input("security-states", "data", allow_optional=True),
+    Input("security-states", "data"),
 )

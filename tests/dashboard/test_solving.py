@@ -24,7 +24,7 @@ from tests.dashboard.browsing import (
 
 
 def schedule_on_show(page):
-    expect(page.get_by_text(re.compile("^Verified"))).to_be_visible()
+    expect(page.locator(".page-header .pill")).to_have_text("Verified: AC physics")
     expect(page.locator("#view")).not_to_contain_text("These results")
     commitment, temperatures = traces(page, "results-commitment"), traces(page, "results-temperatures")
     traces(page, "results-states")
@@ -96,6 +96,12 @@ def test_the_hour_cursor_is_shared_and_never_calls_the_server(page):
     assert not calls
 
 
+def test_security_opens_with_the_first_hours_action(page):
+    page.goto("/security")
+    expect(page.locator("#security-hour")).to_have_text("Action taken in hour 1")
+    expect(page.locator("#security-actions")).to_contain_text(load("demo").contingencies[0].name)
+
+
 def test_charts_and_results_download(page, open_study):
     open_study(page, small_study(), "Monday")
     page.goto("/")
@@ -122,7 +128,7 @@ def test_charts_and_results_download(page, open_study):
 
 
 def test_stop_keeps_the_best_schedule_so_far(page, open_study):
-    endless = small_study(96, network="ac", switching="free", switchable="all", gap=0, method="direct")
+    endless = small_study(24, network="ac", switching="free", switchable="all", gap=0, method="direct")
     open_study(page, endless.with_settings(repair=False))
     page.goto("/solve")
     page.click("#solve")
@@ -134,7 +140,7 @@ def test_stop_keeps_the_best_schedule_so_far(page, open_study):
     expect(page.locator("#solving")).to_be_hidden()
     visit(page, "Results")
     expect(page.locator(".page-header")).to_contain_text("Stopped early")
-    assert len(traces(page, "results-dispatch")["Load"]) == 96
+    assert len(traces(page, "results-dispatch")["Load"]) == 24
 
 
 def test_a_solved_day_joins_the_history_once(page):
