@@ -193,7 +193,9 @@ def _evidence(comparison: Comparison, may_keep: bool) -> Any:
 
 
 def _savings(comparison: Comparison) -> Any:
-    note = ["Each bar's whiskers are the savings that the solver's ", ui.term("bounds", "bound"), " allow."]
+    note = ["Whiskers span what the solver's ", ui.term("bounds", "bound"), " allow."]
+    if savings.mixes_measures(comparison):
+        note.append(" A search that ignores wear overstates its saving: only falls in total cost add up.")
     intervals, changes = savings.intervals(comparison), savings.cost_changes(comparison)
     height = max(intervals.layout.height, changes.layout.height)
     against = next(label for label, result in comparison.results.items() if result.schedule)

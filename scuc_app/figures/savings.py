@@ -57,19 +57,29 @@ def cost_changes(comparison: Comparison) -> go.Figure:
     return chart.update_yaxes(autorange="reversed", showgrid=False)
 
 
+def mixes_measures(comparison: Comparison) -> bool:
+    """Whether some steps' savings are in the objective and others in total cost."""
+    return len({saving.measure for pair in comparison.steps if (saving := comparison.saving(*pair))}) > 1
+
+
 def intervals(comparison: Comparison) -> go.Figure:
-    """Each step's saving, with whiskers for what the bounds allow. One too small to tell is grey."""
+    """Each step's saving, with whiskers for what the bounds allow. One too small to tell is grey.
+
+    Savings in different measures do not add up. The falls in total cost do, and then stand beside them.
+    """
     steps = [(pair, saving) for pair in comparison.steps if (saving := comparison.saving(*pair))]
     whole = comparison.steps[-1] if len(comparison.steps) > 1 else None
     names = ["All together" if pair == whole else pair[1] for pair, _ in steps]
     found = [saving for _, saving in steps]
-    chart = style.figure("Saving ($)", height=110 + 44 * len(steps), showlegend=False)
+    mixed = mixes_measures(comparison)
+    chart = style.figure("Saving ($)", height=110 + (64 if mixed else 44) * len(steps), showlegend=mixed)
+    places = ["<br>".join(style.labels(textwrap.wrap(name, 18))) for name in names]
     chart.add_bar(
         x=[round(saving.amount, 2) for saving in found],
-        y=["<br>".join(style.labels(textwrap.wrap(name, 18))) for name in names],
+        y=places,
         orientation="h",
         name="Saving",
-        width=min(0.6, 0.3 * len(steps)) or None,
+        width=None if mixed else min(0.6, 0.3 * len(steps)) or None,
         marker_color=[
             style.FAINT if not s.clear else style.GREEN if s.amount > 0 else style.RED for s in found
         ],
@@ -81,12 +91,26 @@ def intervals(comparison: Comparison) -> go.Figure:
         hovertext=[style.label(saving.sentence(*pair)) for pair, saving in steps],
         hoverinfo="text",
     )
+    if mixed:
+        chart.add_bar(
+            x=[round(saving.total_cost, 2) for saving in found],
+            y=places,
+            orientation="h",
+            name="Fall in total cost",
+            marker_color=style.SKY,
+            hovertemplate="Fall in total cost: %{x:,.0f}<extra></extra>",
+        )
+    beside, apart = {"showarrow": False, "xanchor": "left", "xshift": 6}, 0.19 * mixed
     for row, saving in enumerate(found):
         text = style.label(money(saving.amount))
         end = max(saving.amount, saving.high or 0.0, 0.0)
-        chart.add_annotation(x=end, y=row, text=f"<b>{text}</b>", showarrow=False, xanchor="left", xshift=6)
-    rows = [[*pair, saving.amount, saving.low, saving.high] for pair, saving in steps]
-    table = {"columns": ["Before", "After", "Saving ($)", "At least ($)", "At most ($)"], "data": rows}
+        chart.add_annotation(x=end, y=row - apart, text=f"<b>{text}</b>", **beside)
+        if mixed:
+            text = style.label(money(saving.total_cost))
+            chart.add_annotation(x=max(saving.total_cost, 0.0), y=row + apart, text=text, **beside)
+    rows = [[*pair, saving.amount, saving.low, saving.high, saving.total_cost] for pair, saving in steps]
+    head = ["Before", "After", "Saving ($)", "At least ($)", "At most ($)", "Fall in total cost ($)"]
+    table = {"columns": head, "data": rows}
     chart.update_xaxes(showgrid=True, zeroline=True, zerolinecolor=style.MUTED)
     return chart.update_yaxes(type="category", autorange="reversed", showgrid=False).update_layout(
         meta={"table": table}

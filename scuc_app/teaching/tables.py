@@ -24,9 +24,9 @@ _OUTCOMES: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
     ("Independent check", "verified", lambda passed: "passed" if passed else "not passed"),
 )
 SAVINGS_NOTE = (
-    "A saving is the fall in the linear model's objective, of which the solver's bounds speak. Total cost is "
-    "that of the final schedule, with breaker wear. * The two objectives price operations differently, "
-    "so this saving is in total cost, widened by each search's gap."
+    "A saving is the fall in what the search minimises, the linear model's objective. Total cost is that of "
+    "the final schedule, and counts breaker wear even where the search ignored it. *The two objectives "
+    "price operations differently, so this saving is in total cost, widened by each search's gap."
 )
 
 
@@ -47,6 +47,8 @@ def savings(comparison: Comparison) -> Table:
             continue
         low, high = money(saving.low), money(saving.high)
         reading = "saves" if saving.amount > 0 else "costs more"
+        if saving.amount * saving.total_cost < 0 and abs(saving.total_cost) >= 0.5:
+            reading += f", but total cost {'rises' if saving.total_cost < 0 else 'falls'}"
         rows.append(
             [
                 step,
