@@ -61,7 +61,7 @@ def _best_for(row: Any) -> str:
     import pandas as pd
 
     if pd.isna(row.best_from):
-        return "none"
+        return "no price"
     return f"{ui.money(row.best_from)} " + (
         "or more" if pd.isna(row.best_to) else f"to {ui.money(row.best_to)}"
     )
@@ -108,7 +108,7 @@ def layout(scenario: Scenario, query: ui.Query) -> Any:
     plans = _PLANS | ({"blind": "The scenario's own plan"} if study.plans else {})
     files = [last["file"]] if last.get("plan") == form.UPLOADED else []
     weight = last.get("operation_cost", study.settings.operation_cost)
-    keep = "Start and stop no unit that the plan does not"
+    keep = "Keep the plan's commitment"
     return _page.layout(
         scenario,
         ui.fields(
@@ -116,7 +116,12 @@ def layout(scenario: Scenario, query: ui.Query) -> Any:
             ui.field(ui.term("Outage"), form.select("congestion-outage", elements, named)),
             form.box("From hour", "congestion-first", outage.get("first_hour", 1)),
             form.box("To hour", "congestion-last", outage.get("last_hour"), None, "The end"),
-            form.box("Price of an operation ($)", "congestion-weight", weight, "The paper's X."),
+            form.box(
+                "Price of an operation ($)",
+                "congestion-weight",
+                weight,
+                "Weighed against the cost of redispatch: X in the CMTS paper.",
+            ),
             form.box(
                 "Redispatch price ($/MWh)",
                 "congestion-price",

@@ -189,7 +189,7 @@ def _explanation(lesson: Lesson, job: Job, predicted: int, comparison: Compariso
     return ui.card(
         None,
         ui.notice(
-            [html.Strong(verdict), f" {lesson.choices[right].text}."],
+            [html.Strong(verdict), f" The answer is “{lesson.choices[right].text}”."],
             "good" if predicted == right else "warning",
         ),
         *(ui.notice(f"“{label}” has not passed the independent check.", "error") for label in unverified),

@@ -69,9 +69,10 @@ def _answer(result: Result, worst: Any) -> str:
         share = ui.percent(worst.loading, 0)
         return f"No line is full in normal operation: {worst.branch} peaks at {share}, in hour {worst.hour}."
     names = full.branch.value_counts().index.tolist()
-    subject = f"Line {names[0]} is" if len(names) == 1 else f"Lines {ui.listing(names)} are"
+    subject, which = ("Lines run", f": {ui.listing(names)}") if names[1:] else (f"Line {names[0]} runs", "")
     beyond = f", at up to {ui.percent(worst.loading, 0)} of the rating" * bool(worst.loading > 1.005)
-    return f"{subject} full in {full.hour.nunique()} of {ui.count(result.study.hours, 'hour')}{beyond}."
+    hours = f"{full.hour.nunique()} of {ui.count(result.study.hours, 'hour')}"
+    return f"{subject} full in {hours}{beyond}{which}."
 
 
 def _inspector(result: Result, row: int) -> Any:

@@ -74,7 +74,7 @@ def _figures(result: Result) -> Any:
         ui.stat(
             ui.term("Load shed", "shedding"),
             ui.number(shed, "MWh", 1),
-            f"{ui.number(after, 'MWh', 1)} after losses" if summary["security"] != "none" else None,
+            f"{ui.number(after, 'MWh', 1)} after faults" if summary["security"] != "none" else None,
             "error" if shed > 0.05 else None,
         ),
         ui.stat(

@@ -22,7 +22,7 @@ JOB = ui.JobPanel("why", resumable=True)
 _MOST_LINES = 12
 _MOST_BARS = 12
 _ACTIONS_NOTE = (
-    "A saving is what the day would cost more, wear aside, if the breaker stayed put until its next "
+    "A saving is how much more the day would cost, wear aside, if the breaker stayed put until its next "
     "operation, with the same units running unless load would be lost. Savings interact and do not add up."
 )
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from scuc_core.study import Study
 
-MOST_SERIES = 7
+MOST_SERIES = 8
 
 
 def costs(table: pd.DataFrame) -> go.Figure:

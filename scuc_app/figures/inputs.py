@@ -73,7 +73,7 @@ def failure_curves(study: Study, breakers: list[Breaker]) -> go.Figure:
         "Operations so far" if shared else "Operations so far (% of rated)",
         "Chance of having failed (%)",
         showlegend=False,
-        yaxis_range=[-8, 108],
+        yaxis={"range": [-16, 108], "tick0": 0, "dtick": 20},
     )
     for life, breaker in list(lives.items())[:_MOST_NAMED]:
         counts = np.linspace(0, life, 25)

@@ -101,8 +101,8 @@ def by_heat(result: Result) -> list[str]:
 
 def temperatures(result: Result, chosen: str) -> go.Figure:
     """The hottest conductors minute by minute against their limits, with one line picked out."""
-    study, colours = result.study, style.line_colours(result.study)
-    shown = {*by_heat(result)[:HOTTEST_SHOWN], chosen}
+    study, shown = result.study, [chosen, *by_heat(result)[:HOTTEST_SHOWN]]
+    colours = style.distinct(style.line_colours(study), shown)
     branches = [branch for branch in study.branches if branch.name in shown]
     chart = style.hourly_figure(study.hours, "Temperature (°C)", yaxis_hoverformat=".1f")
     for branch in branches:

@@ -61,7 +61,7 @@ def after_trip(study: Study, branches: pd.DataFrame, temperatures: pd.DataFrame)
     lines = branches.set_index("branch").loc[temperatures.columns].query("closed == 1")
     shown = (lines.steady_temperature_c - lines.temperature_limit_c).nlargest(_HOTTEST_AFTER_TRIP).index
     chart = style.figure("Minutes after the trip", "Conductor (°C)", hovermode="x unified", showlegend=True)
-    colours, minutes = style.line_colours(study), temperatures.index.tolist()
+    colours, minutes = style.distinct(style.line_colours(study), shown), temperatures.index.tolist()
     for name in shown:
         values = temperatures[name].round(2).tolist()
         chart.add_scatter(x=minutes, y=values, name=style.label(name), **style.line(colours[name], 2))

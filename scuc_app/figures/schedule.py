@@ -70,11 +70,12 @@ def dispatch(result: Result) -> go.Figure:
     """Output stacked against the load. Beyond a few sources, the smaller ones stack as one."""
     study, schedule = result.study, result.schedule
     assert schedule
-    hours, colours = np.arange(1, study.hours + 1), style.unit_colours(study)
+    hours = np.arange(1, study.hours + 1)
     chart = style.hourly_figure(study.hours, "Power (MW)", barmode="relative", bargap=0.08)
     energy = np.abs(schedule.p_mw).sum(axis=1)
     used = [int(row) for row in np.argsort(-energy, kind="stable") if energy[row] > 1e-3]
     named, rest = (used, []) if len(used) <= MOST_NAMED else (used[: MOST_NAMED - 2], used[MOST_NAMED - 2 :])
+    colours = style.distinct(style.unit_colours(study), (study.sources[row].name for row in sorted(named)))
     for row in sorted(named):
         name = study.sources[row].name
         chart.add_bar(x=hours, y=schedule.p_mw[row], name=style.label(name), marker_color=colours[name])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -100,6 +100,17 @@ def unit_colours(study: Study) -> dict[str, str]:
 def line_colours(study: Study) -> dict[str, str]:
     """The colour of each branch."""
     return dict(zip((branch.name for branch in study.branches), cycle(PALETTE)))
+
+
+def distinct(colours: Mapping[str, str], names: Iterable[str]) -> dict[str, str]:
+    """The colours of the few elements that one chart shows. In a large system two may share a colour, and
+    the later then takes a spare one."""
+    own = {name: colours[name] for name in names}
+    spare = (colour for colour in PALETTE if colour not in own.values())
+    chosen: dict[str, str] = {}
+    for name, colour in own.items():
+        chosen[name] = next(spare, colour) if colour in chosen.values() else colour
+    return chosen
 
 
 def tint(colour: str, opacity: float) -> str:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from scuc_core.results.verdict import Margin, Message
 
 _MOST_NOTICES = 3
+_NOTABLE_REPAIR = 0.005
 _PHYSICAL = ("temperature", "current", "voltage", "reactive power", "balance", "closing angle")
 _DIGITS = {"pu": 4, "h": 0, "operations": 0, "islands": 0}
 _RATINGS = {"static": "static ratings", "ampacity": "hourly dynamic ratings", "thermal": "thermal ratings"}
@@ -49,7 +50,12 @@ def search_words(result: Result) -> list[Any]:
         if search.stopped
         else "Not proven optimal"
     )
-    return [f"{lead}: the ", term("gap"), f" is {words.percent(search.gap, 2)}."]
+    said = [f"{lead}: the ", term("gap"), f" is {words.percent(search.gap, 2)}."]
+    added = result.repair.cost if result.repair else 0.0
+    if result.summary["total_cost"] > added > _NOTABLE_REPAIR * result.summary["total_cost"]:
+        share = words.percent(added / (result.summary["total_cost"] - added))
+        said += [" That is in the linear model; ", term("repair"), f" then added {share}."]
+    return said
 
 
 def messages_of(result: Result) -> list[Message]:
