@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,15 +15,15 @@ from scuc_core.solving.dive import dive
 from scuc_core.solving.extract import closed_branches
 from scuc_core.solving.formulation import Formulation, Solution
 from scuc_core.solving.hour import Care
-from scuc_core.solving.hull import MOST_LINES, connected_topologies
 from scuc_core.solving.master import Master
 from scuc_core.solving.positions import TIE_BREAK, Positions
 from scuc_core.solving.prices import split_prices
 from scuc_core.solving.tracker import Tracker
 
 _MOST_ROUNDS = 25
-_ROUNDINGS, _MANY_UNITS = 5, 10
-"""With many units, rounding the relaxation is tried first: its bound alone often proves the gap."""
+_RETRIES = 3
+_MANY_UNITS = 10
+"""With many units, a dive is tried first: the relaxation's bound alone often proves the gap."""
 _PATIENCE = 3
 """Searches of the master that may fail to narrow the gap before the decomposition gives up."""
 
@@ -33,6 +34,7 @@ class Benders:
     def __init__(self, formulation: Formulation, tracker: Tracker) -> None:
         self.formulation, self.tracker = formulation, tracker
         self._lines = np.arange(len(formulation.grid.switchable))
+        self._retries, self._has_scouted = _RETRIES, False
         self.unbalanced: Solution | None = None
         """The best that was found, if it could not balance some bus."""
 
@@ -43,15 +45,8 @@ class Benders:
 
     @cached_property
     def master(self) -> Master:
-        """With a hull of topologies if there are few."""
-        formulation, topologies = self.formulation, None
-        if 0 < len(self._lines) <= MOST_LINES:
-            closed = np.ones(len(self._lines))
-            topologies = [
-                connected_topologies(formulation.grid, hour, closed, self._lines)
-                for hour in range(formulation.hours)
-            ]
-        return Master(formulation, self.day.carried, topologies)
+        """The day without its network."""
+        return Master(self.formulation, self.day.carried)
 
     @cached_property
     def positions(self) -> Positions:
@@ -65,8 +60,7 @@ class Benders:
             self.settle(start)
         if len(self.formulation.study.units) >= _MANY_UNITS:
             self._sketch()
-            if not tracker.is_over() and (x := dive(self.master, self._holds, tracker.must_halt)) is not None:
-                self._try(x)
+            self._dive()
         self._tighten_relaxation()
         idle, share = 0, 0.7
         while not tracker.is_over() and idle < _PATIENCE:
@@ -124,7 +118,19 @@ class Benders:
         if has_hard_parts:
             if tracker.best and tracker.must_halt():
                 return None
-            best = self._sweep(best_centre, Care.COMPLETE)
+            # A state that screening missed may call for another commitment; then the other hours can wait.
+            foreseen = max(outcome.apart for (outcome,) in best.outcomes)
+            may_retry = (
+                keep
+                and self._retries > 0
+                and formulation.settings.security == "n-1"
+                and not formulation.is_small
+            )
+            most_apart = foreseen + tracker.allowance(floor) / 2 if may_retry else np.inf
+            best = self._sweep(best_centre, Care.COMPLETE, most_apart=most_apart)
+            if not best.is_complete:
+                self._retries -= 1
+                return None
         if keep:
             tracker.offer(best.solution)
         if not best.solution.is_balanced and (
@@ -154,7 +160,9 @@ class Benders:
 
     def _is_feasible(self, x: np.ndarray) -> bool:
         """Whether its dispatch keeps the rows that link the hours, and so can centre their boxes."""
-        program = self.formulation.program
+        program, binaries = self.formulation.program, x[self.formulation.binaries]
+        if np.abs(binaries - np.round(binaries)).max(initial=0.0) > 1e-5:
+            return False
         rows = np.concatenate([hour.shared_rows for hour in self.day.hours])
         activity = program.matrix[rows] @ x
         own = np.concatenate([self.formulation["output"].ravel(), self.formulation["stored"].ravel()])
@@ -179,10 +187,22 @@ class Benders:
             self._explore(x, x[self.formulation["is_on"]] * (round_number > 0))
             before = bound
 
+    def _dive(self) -> None:
+        tracker, retries = self.tracker, -1
+        while retries != self._retries and not tracker.is_over():
+            retries = self._retries
+            if (x := dive(self.master, self._holds, tracker.must_halt)) is not None:
+                self._try(x)
+
     def _holds(self, x: np.ndarray) -> bool:
         program = self.formulation.program
-        foreseen = program.cost @ x + program.offset
-        return self._explore(x).estimate - foreseen < self.tracker.allowance(foreseen) / 3
+        foreseen, sweep = program.cost @ x + program.offset, self._explore(x)
+        if self.formulation.apart and not self._has_scouted:
+            self._has_scouted, known = True, len(self.day.hours[0].troubles)
+            self.day.scout(sweep.solution.x)
+            if len(self.day.hours[0].troubles) > known:
+                return False
+        return sweep.estimate - foreseen < self.tracker.allowance(foreseen) / 3
 
     def _tighten_relaxation(self) -> np.ndarray | None:
         """Cuts are cheap while the master is an LP, and most of them serve the integer problem too."""
@@ -203,11 +223,8 @@ class Benders:
         return x
 
     def _try(self, x: np.ndarray) -> None:
-        tracker, master = self.tracker, self.master
+        tracker = self.tracker
         if not len(self._lines):
-            self.settle(x)
-        elif master.hull:
-            self._explore(x)
             self.settle(x)
         else:
             self._explore(x)
@@ -220,24 +237,13 @@ class Benders:
                 )
 
     def _explore(self, x: np.ndarray, least_on: np.ndarray | None = None) -> Sweep:
-        """Cuts for every topology: one for each of the hull's, or one with line states relaxed."""
-        hull = self.master.hull
-        return self._sweep(
-            x, Care.QUICK, hull.topologies if hull else [[None]] * self.formulation.hours, least_on
-        )
+        """Cuts that hold for every topology, since line states are relaxed."""
+        return self._sweep(x, Care.QUICK, topologies=[[None]] * self.formulation.hours, least_on=least_on)
 
-    def _sweep(
-        self, x: np.ndarray, care: Care, topologies: list | None = None, least_on: np.ndarray | None = None
-    ) -> Sweep:
-        sweep, hull = self.day.sweep(x, care, topologies, least_on), self.master.hull
-        for hour, outcomes in enumerate(sweep.outcomes):
-            for index, outcome in enumerate(outcomes):
-                if hull and topologies is None:
-                    closed = np.round(x[self.formulation["is_closed"][:, hour]])
-                    index = next(
-                        at for at, known in enumerate(hull.topologies[hour]) if (known == closed).all()
-                    )
-                self.master.add(hour, outcome.cut, index if hull else None)
+    def _sweep(self, x: np.ndarray, care: Care, **options: Any) -> Sweep:
+        sweep = self.day.sweep(x, care, **options)
+        for hour, (outcome,) in enumerate(sweep.outcomes):
+            self.master.add(hour, outcome.cut)
         return sweep
 
     def _width(self) -> float:

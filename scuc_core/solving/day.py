@@ -29,6 +29,7 @@ class Sweep:
     estimate: float
     outcomes: list[list[Outcome]]
     """By hour and topology."""
+    is_complete: bool
 
 
 class Day:
@@ -55,10 +56,12 @@ class Day:
         care: Care,
         topologies: Sequence[Sequence[np.ndarray | None]] | None = None,
         least_on: np.ndarray | None = None,
+        most_apart: float = np.inf,
     ) -> Sweep:
         """Solve each hour around `x`, in its topology or in each of the given ones, keeping the cheapest.
 
-        With `least_on`, the hours are loosened (see `Hour.loosen`) and form no schedule.
+        With `least_on`, the hours are loosened (see `Hour.loosen`) and form no schedule. Nor do they once
+        an hour pays more than `most_apart` for its states: the hours after it then take less care.
         """
         formulation = self.formulation
         if topologies is None:
@@ -72,7 +75,7 @@ class Day:
         chosen: dict[int, Outcome] = {}
         outcomes: list[list[Outcome]] = [[] for _ in self.hours]
 
-        def solve(hour: Hour, out: np.ndarray) -> None:
+        def solve(hour: Hour, out: np.ndarray, care: Care) -> None:
             hour.centre(x, failure_price, self._carry_price[hour.live.columns[hour.carried_out]])
             if least_on is not None:
                 hour.loosen(least_on[:, hour.hour])
@@ -84,18 +87,23 @@ class Day:
                 hour.write(chosen[hour.hour].values, out)
 
         def chain(hours: Sequence[Hour]) -> None:
-            out, basis = start.copy(), None
+            out, basis, own_care = start.copy(), None, care
             for hour in hours:
                 if self._is_cold and basis:
                     hour.live.load_branches(np.flatnonzero(self.hours[hour.hour - 1].live.loaded_branches))
                     hour.live.highs.start_from(basis)
                 if hour is not hours[0]:
                     hour.troubles |= self.hours[hour.hour - 1].troubles
-                solve(hour, out)
+                solve(hour, out, own_care)
+                if chosen[hour.hour].apart > most_apart:
+                    own_care = Care.QUICK
                 basis = self._is_cold and hour.live.highs.basis()
 
         in_halves(formulation, chain, self.hours)
         self._is_cold = False
+        self._share_troubles()
+        if any(outcome.apart > most_apart for outcome in chosen.values()):
+            care = Care.QUICK
         out = start
         for hour in self.hours:
             # The second thread had to guess the temperatures that the first would leave.
@@ -103,7 +111,7 @@ class Day:
                 care is Care.COMPLETE
                 and (out[hour.live.columns[hour.carried_in]] > hour.assumed + 1e-3).any()
             ):
-                solve(hour, out)
+                solve(hour, out, care)
             hour.write(chosen[hour.hour].values, out)
         self._last_carried = out[self.carried]
         self._reprice([outcome.cut for outcome in chosen.values()])
@@ -112,7 +120,21 @@ class Day:
         }
         solution = formulation.solution(out, responses)
         unseen = 0.0 if care is Care.COMPLETE else sum(outcome.apart for outcome in chosen.values())
-        return Sweep(solution, solution.objective + unseen, outcomes)
+        return Sweep(solution, solution.objective + unseen, outcomes, care is Care.COMPLETE)
+
+    def scout(self, x: np.ndarray) -> None:
+        """See `Hour.scout`. The lightest and the heaviest hour stand for the rest."""
+        load = self.formulation.grid.load_mw.sum(axis=0)
+        hours = [self.hours[at] for at in {int(load.argmin()), int(load.argmax())}]
+        if self.formulation.settings.security == "n-1" and len(self.hours) > 4:
+            with ThreadPoolExecutor(2) as pool:
+                list(pool.map(lambda hour: hour.scout(x), hours))
+            self._share_troubles()
+
+    def _share_troubles(self) -> None:
+        troubles = set().union(*(hour.troubles for hour in self.hours))
+        for hour in self.hours:
+            hour.troubles |= troubles
 
     def _reprice(self, cuts: list[Cut]) -> None:
         """Charge each hour what the heat that it leaves behind has just cost the next."""

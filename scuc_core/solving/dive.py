@@ -41,6 +41,8 @@ def dive(master: Master, holds: Callable[[np.ndarray], bool], halt: Callable[[],
         on = x[is_on]
         in_doubt = np.abs(on - np.round(on)) > _WHOLE
         if not in_doubt.any():
+            if not _stores_are_decided(master, x):
+                continue
             if holds(whole := x) or halt():
                 break
             continue
@@ -52,6 +54,17 @@ def dive(master: Master, holds: Callable[[np.ndarray], bool], halt: Callable[[],
     live.highs.set_costs(at, cost.ravel())
     master.spare_for_losses(False)
     return whole
+
+
+def _stores_are_decided(master: Master, x: np.ndarray) -> bool:
+    """If not, each store is from now on held to the direction in which it mostly runs."""
+    formulation = master.formulation
+    charging = formulation["is_charging"].ravel()
+    if (np.abs(x[charging] - np.round(x[charging])) <= _WHOLE).all():
+        return True
+    direction = 1.0 * (x[formulation["charge"]] > x[formulation["discharge"]]).ravel()
+    master.live.highs.set_bounds(master.live.local(charging), direction, direction)
+    return False
 
 
 def _weightiest(weight: np.ndarray, hours_in_doubt: np.ndarray) -> np.ndarray:

@@ -40,9 +40,7 @@ class Care(Enum):
     """Only the cuts that it has."""
     QUICK = 2
     """A few rounds of cuts from the suspects."""
-    SETTLED = _MOST_ROUNDS
-    """Until no suspect is violated."""
-    COMPLETE = _MOST_ROUNDS + 1
+    COMPLETE = _MOST_ROUNDS
     """Until no state at all is violated, and in whole numbers: the outcome is part of a schedule."""
 
 
@@ -114,7 +112,7 @@ class Hour:
         self._cleared: np.ndarray | None = None
         """The last dispatch that passed every suspect."""
         self.troubles: set[str] = set()
-        """The names of the losses that have needed a cut, here or in an hour before."""
+        """The names of the losses that have needed a cut, here or in another hour."""
 
     def carry_out(self, columns: np.ndarray) -> None:
         """Name the columns that the next hour reads. The master problem then holds them too."""
@@ -177,6 +175,7 @@ class Hour:
                 self._keep_reserve(values)
             self._states.take(out)
             struck = out[self._states.live.inputs]
+            struck = np.append(struck, len(self.troubles))
             if self._cleared is None or np.abs(struck - self._cleared).max(initial=0.0) > 1e-6:
                 if failing := self._add_cuts(failing, values) or self._add_cuts(self.suspects(out), values):
                     continue
@@ -270,6 +269,15 @@ class Hour:
             loss.kind == "contingency"
             or self._failure_price[np.searchsorted(self.formulation.at_risk, loss.branches[0])] > 0
         )
+
+    def scout(self, x: np.ndarray) -> None:
+        """Try every loss on a schedule, to learn of the troubles that screening cannot see."""
+        self._states.take(x)
+        self.troubles |= {
+            loss.name
+            for loss in self.losses
+            if self._states.least_shortfall(loss) > self._margin_mw[-1] + NO_SHORTFALL_MW
+        }
 
     def suspects(self, out: np.ndarray) -> list[Loss]:
         """The losses to look at first."""

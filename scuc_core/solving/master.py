@@ -12,7 +12,6 @@ import numpy as np
 
 from scuc_core.model.model import Level
 from scuc_core.solving.formulation import Formulation
-from scuc_core.solving.hull import Hull
 from scuc_core.solving.live import Live
 from scuc_core.solving.states import Cut
 
@@ -21,16 +20,12 @@ _LOSSES_AFTER = 1.8
 
 
 class Master:
-    """With `topologies`, each hour chooses among them, and each has its own cuts.
-
-    Without, line states stay continuous here: the bound is then that of relaxed switching.
-    """
+    """Unless `whole_positions` is set, line states stay continuous: the bound is that of relaxed switching."""
 
     def __init__(
         self,
         formulation: Formulation,
         carried: np.ndarray,
-        topologies: list[list[np.ndarray]] | None,
         whole_positions: bool = False,
     ) -> None:
         self.formulation = formulation
@@ -41,24 +36,15 @@ class Master:
         self._penalty = live.local(formulation["penalty"][0])
         self._binaries = live.local(formulation.binaries)
         self._searched = formulation.binaries
-        if topologies is None and not whole_positions:
+        if not whole_positions:
             self._searched = np.setdiff1d(formulation.binaries, formulation.switching_columns)
-        self.hull = Hull(formulation, live, topologies) if topologies else None
-        self._known: set[tuple[int, int, bytes]] = set()
+        self._known: set[tuple[int, bytes]] = set()
 
-    def add(self, hour: int, cut: Cut, topology: int | None = None) -> None:
-        """A cut on the hour's network cost, in every topology or in one of the hull's."""
-        key = (
-            hour,
-            -1 if topology is None else topology,
-            np.round(np.append(cut.slopes, cut.constant), 6).tobytes(),
-        )
-        if key in self._known:
-            return
-        self._known.add(key)
-        if self.hull and topology is not None:
-            self.hull.add(hour, topology, cut)
-        else:
+    def add(self, hour: int, cut: Cut) -> None:
+        """A cut on the hour's network cost."""
+        key = (hour, np.round(np.append(cut.slopes, cut.constant), 6).tobytes())
+        if key not in self._known:
+            self._known.add(key)
             columns = [self._penalty[hour], *self.live.local(cut.columns)]
             self.live.highs.add_row(columns, [1.0, *-cut.slopes], cut.constant)
 
@@ -116,19 +102,6 @@ class Master:
         seed = None if start is None else np.round(start[self._searched])
         outcome = live.highs.solve_mip(live.local(self._searched), options, seed, on_bound=on_bound)
         return (None if outcome.values is None else self._in_program(outcome.values)), outcome.bound
-
-    def round(
-        self, relaxed: np.ndarray, best: np.ndarray | None, options: dict[str, Any]
-    ) -> np.ndarray | None:
-        """A good commitment near the relaxation's: search only the units that it leaves in doubt."""
-        live, is_on = self.live, self.formulation["is_on"]
-        whole = np.round(relaxed[is_on])
-        in_doubt = np.abs(relaxed[is_on] - (whole if best is None else np.round(best[is_on]))) > 1e-6
-        sure = ~in_doubt.any(axis=1)
-        self.release()
-        live.highs.set_bounds(live.local(is_on[sure].ravel()), whole[sure].ravel(), whole[sure].ravel())
-        values = live.highs.solve_mip(live.local(self._searched), options).values
-        return None if values is None else self._in_program(values)
 
     def _in_program(self, values: np.ndarray) -> np.ndarray:
         live, self.values = self.live, values

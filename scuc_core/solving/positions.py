@@ -9,10 +9,11 @@ import numpy as np
 from scuc_core.solving.day import Day
 from scuc_core.solving.formulation import Formulation, Solution
 from scuc_core.solving.hour import Care, Hour, Outcome
-from scuc_core.solving.hull import MOST_LINES, connected_topologies
 from scuc_core.solving.live import Live
+from scuc_core.solving.topologies import connected_topologies
 from scuc_core.solving.tracker import Tracker
 
+_MOST_TOGETHER = 3
 TIE_BREAK = 1e-3
 """Dollars per operation: enough to see through rounding, too little to decide anything else."""
 
@@ -48,7 +49,7 @@ class Positions:
     ) -> None:
         """With commitment fixed, set these lines anew: together if they are few, else one after another."""
         columns = self.formulation["is_closed"]
-        for chosen in [lines] if len(lines) <= MOST_LINES else lines[:, None]:
+        for chosen in [lines] if len(lines) <= _MOST_TOGETHER else lines[:, None]:
             if tracker.must_halt() or not len(chosen):
                 break
             x = self._cheapest(day, solution.x, chosen)

@@ -33,7 +33,7 @@ class SmallBenders:
             t.live.columns[(program.level[t.live.columns] == Level.NETWORK) & ~t.is_network]
             for t in self.tables
         ]
-        self.master = Master(formulation, np.concatenate(read), None, whole_positions=True)
+        self.master = Master(formulation, np.concatenate(read), whole_positions=True)
         for table in self.tables:
             table.add_cut(table.prices_from(None), 0)
         self.choice = Choice(self.tables, self.master.live)
@@ -42,16 +42,17 @@ class SmallBenders:
     def search(self, start: np.ndarray | None, rounds: int = 10**6) -> None:
         """Until the gap is proven, time is up, or further cuts no longer narrow it."""
         tracker, master, idle = self.tracker, self.master, 0
-        if start is not None:
-            self._dispatch(start)
+        # A start gives no cuts: each set of prices has its own table to fill, and an old one seldom serves.
+        if start is not None and (solution := self._whole.dispatch(start)):
+            tracker.offer(solution)
         seen: set[bytes] = set()
-        x, share = start, 0.8
+        x, share = None, 0.8
         for _ in range(rounds):
             best = tracker.best or self.unbalanced
             before = best.objective - tracker.bound if best else np.inf
             if tracker.is_over() or idle > _PATIENCE:
                 return
-            relaxed, bound = self._refine(None)
+            relaxed, bound = self._refine(None, with_rivals=x is not None)
             tracker.prove(bound)
             if relaxed is None or tracker.is_over():
                 return
@@ -72,7 +73,7 @@ class SmallBenders:
             best = tracker.best or self.unbalanced
             idle += not (best and best.objective - tracker.bound < 0.98 * before)
 
-    def _refine(self, counts: np.ndarray | None) -> tuple[np.ndarray | None, float]:
+    def _refine(self, counts: np.ndarray | None, with_rivals: bool = True) -> tuple[np.ndarray | None, float]:
         """Solve the relaxation until it leans on no mere bound; with a schedule's `counts`, if given."""
         columns, tracker = self.formulation["at_least_operations"].ravel(), self.tracker
         rivals_done = False
@@ -84,7 +85,11 @@ class SmallBenders:
                 if rivals_done:
                     break
                 self.master.relax(counts, columns)
-                width = tracker.best.objective - tracker.allowance() - bound if tracker.best else 0.0
+                width = (
+                    tracker.best.objective - tracker.allowance() - bound
+                    if tracker.best and with_rivals
+                    else 0.0
+                )
                 self.choice.refine_rivals(min(width, 0.005 * abs(bound)), _RIVALS)
                 rivals_done = True
         return x, bound

@@ -159,7 +159,7 @@ class StateProblem:
 
 def unavoidable_shortfalls(formulation: Formulation, x: np.ndarray, losses: list[Loss]) -> dict[Loss, float]:
     """What each loss would shed with the commitment in `x`, were its hour dispatched for that loss alone."""
-    found = {}
+    found: dict[Loss, float] = {}
     for hour, (columns, rows, sharers) in enumerate(formulation.dispatch_by_hour()):
         if own := [loss for loss in losses if loss.hour == hour]:
             problem = StateProblem(formulation, hour, (columns, rows[sharers == 1]))

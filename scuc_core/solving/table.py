@@ -18,8 +18,8 @@ import numpy as np
 
 from scuc_core.model.model import Level
 from scuc_core.solving.formulation import Formulation
-from scuc_core.solving.hull import connected_topologies
 from scuc_core.solving.live import Live
+from scuc_core.solving.topologies import connected_topologies
 
 _CENT = 0.01
 

@@ -33,13 +33,3 @@ def gap_options(tracker: Tracker, share: float) -> dict[str, Any]:
         "mip_rel_gap": 0.0,
         "mip_abs_gap": share * tracker.allowance(),
     }
-
-
-def rounding_options(tracker: Tracker) -> dict[str, Any]:
-    """For a search near the relaxation, which need prove nothing."""
-    limits = {"time_limit": tracker.seconds_left, "mip_rel_gap": tracker.target / 3, "mip_max_nodes": 20}
-    return limits | {
-        "mip_heuristic_run_feasibility_jump": False,
-        "mip_allow_restart": False,
-        "mip_pscost_minreliable": 0,
-    }

@@ -10,7 +10,7 @@ from tests.verify.random_studies import random_study
 
 
 @pytest.mark.parametrize("rating", ["static", "ampacity", "thermal"])
-@pytest.mark.parametrize("name", ["demo", "six-bus", "five-bus"])
+@pytest.mark.parametrize("name", ["demo", "six-bus", "five-bus", "rts-24", "ieee-118"])
 def test_pandapower_confirms_every_exported_hour(name, rating, tmp_path):
     result = scuc_core.solve(scuc_core.load(name), rating=rating, gap=0.05)
     assert result.summary["verified"], result.verdict.headline
