@@ -44,10 +44,10 @@ class BranchFlows:
         """At each end, as MVA at nominal voltage."""
         return np.abs(self.power) / self.vm_pu
 
-    def current_slopes(self) -> np.ndarray:
-        """The derivatives of `currents`."""
-        direction = np.conj(self.power) / np.maximum(np.abs(self.power), 1e-6)
-        slopes = (direction * self.slopes).real / self.vm_pu
-        for end, own in enumerate(self.currents / self.vm_pu):
+    def current_plane(self, turn: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """The currents' parts in a direction `turn` radians from their own, and the derivatives of those."""
+        direction = np.exp(1j * turn) * np.conj(self.power) / np.maximum(np.abs(self.power), 1e-6)
+        values, slopes = np.cos(turn) * self.currents, (direction * self.slopes).real / self.vm_pu
+        for end, own in enumerate(values / self.vm_pu):
             slopes[1 + end, end] -= own
-        return slopes
+        return values, slopes

@@ -159,5 +159,14 @@ class Span:
             temperature_c = np.minimum(temperature_c + rise, _HOTTEST_C)
         return temperature_c
 
+    def sensitivity(self, temperature_c: Values, current_a: Values, minutes: Values) -> tuple[Values, Values]:
+        """Near this temperature and current: the rise after some minutes per C at the start, and per ampere."""
+        rate = self._warming_rate(temperature_c, current_a)
+        decay = np.maximum((rate - self._warming_rate(temperature_c + 0.01, current_a)) / 0.01, 1e-5)
+        memory = np.exp(-decay * 60.0 * minutes)
+        return memory, (1 - memory) * (
+            self._warming_rate(temperature_c, current_a + 0.01) - rate
+        ) / 0.01 / decay
+
     def _warming_rate(self, temperature_c: Values, current_a: Values) -> Values:
         return self.net_heating(temperature_c, current_a) / self.heat_capacity(temperature_c)

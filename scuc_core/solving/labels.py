@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from scuc_core.physics.grid import field
 from scuc_core.solving.extract import closed_branches
 from scuc_core.solving.formulation import Solution
 from scuc_core.solving.search import Searcher
@@ -29,10 +30,18 @@ def label_contingencies(searcher: Searcher, solution: Solution) -> dict[str, str
     if blind is None:
         return labels
     labels |= {loss.name: "corrective" for loss in formulation.contingencies}
-    if np.abs(blind["is_on"] - solution["is_on"]).sum() < 0.5:
+    # Whether a unit that costs nothing to keep on runs idle is the solver's whim, and no change of commitment.
+    units, x = formulation.study.units, solution.x_in(formulation)
+    is_paid = np.array([bool(u.min_mw or u.startup_cost or u.cold_starts) for u in units], dtype=bool)
+    is_paid |= formulation.cost[formulation["is_on"]].any(axis=1)
+    if np.abs(blind["is_on"] - solution["is_on"])[is_paid].sum() < 0.5:
         return labels
-    x = solution.x_in(formulation)
-    for name in ("is_on", "starts", "stops", "is_charging", "output"):
+    is_on = np.round(
+        np.where(is_paid[:, None], blind["is_on"], np.maximum(blind["is_on"], solution["is_on"]))
+    )
+    change = np.diff(np.column_stack([field(units, "initially_on"), is_on]))
+    x[formulation["is_on"]], x[formulation["starts"]], x[formulation["stops"]] = is_on, change > 0, change < 0
+    for name in ("is_charging", "output"):
         x[formulation[name]] = blind[name]
     anyway = solution.shortfalls()
     for loss, shortfall in searcher.shortfalls(x, solution).items():

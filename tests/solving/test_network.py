@@ -28,7 +28,9 @@ def test_a_full_line_parts_the_prices(method):
 @each_method
 def test_a_price_with_losses_is_the_cost_of_one_more_mw(method):
     def run(load_mw):
-        return solve(corridor(load_mw, line("ab", r_pu=0.03)), method=method, network="ac", repair=False)
+        return solve(
+            corridor(load_mw, line("ab", r_pu=0.03, rating=150)), method=method, network="ac", repair=False
+        )
 
     result = run(100)
     rise = (run(100.1).summary["objective"] - result.summary["objective"]) / 0.1
@@ -98,18 +100,16 @@ def test_free_switching_makes_no_needless_operation(method):
 
 
 @each_method
-@pytest.mark.parametrize(("limit_deg", "closes"), [(12, True), (11, False)])
-def test_a_breaker_closes_only_within_its_standing_angle(limit_deg, closes, method):
+@pytest.mark.parametrize("limit_deg", [12, 11])
+def test_a_breaker_closes_only_within_its_standing_angle(limit_deg, method):
     """100 MW over 0.2 pu leaves 11.46 degrees across the open line, and less only by redispatch."""
-    lines = [line("ab", "ab", rating=100), line("bc", "bc"), line("ac", "ac")]
-    breaker = {"branch": "ac", "switchable": True, "initially_closed": False, "operations": 22}
-    case = study([unit("cheap", "a"), unit("dear", "c", 50)], {"c": [100, 150]}, lines)
-    case = case.replace(breakers=[breaker | {"max_closing_angle_deg": limit_deg}])
-    case = case.replace(outages=[], breakers=[case.breakers[0].replace(operations=0)])
-    case = case.replace(outages=[{"branch": "ac", "last_hour": 1}])
+    lines = [line("ab", "ab", rating=100), line("bc", "bc"), line("ac", "ac", rating=40)]
+    breakers = [{"branch": "ac", "switchable": True, "max_closing_angle_deg": limit_deg}]
+    units = [unit("cheap", "a"), unit("dear", "c", 50)]
+    case = study(units, {"b": [0, 150], "c": [100, 0]}, lines, breakers=breakers)
     result = solve(case, method=method, switching="free")
-    most = 100 if closes else np.radians(limit_deg) / 0.2 * 100
-    assert output(result, "cheap") == pytest.approx([most, 150])
+    assert result.branches.query("branch == 'ac'")["closed"].tolist() == [False, True]
+    assert output(result, "cheap") == pytest.approx([min(100, np.radians(limit_deg) / 0.2 * 100), 150])
 
 
 @each_method

@@ -51,7 +51,7 @@ def test_spinning_reserve_commits_a_unit_and_a_quick_start_does_not(method):
     units = [unit("cheap", most=100), unit("dear", price=50, min_mw=10, quick_start_mw=40)]
     spinning = solve(study(units, [90], spinning_reserve_mw=[30]), method=method)
     operating = solve(study(units, [90], operating_reserve_mw=[30]), method=method)
-    assert (output(spinning, "dear"), output(operating, "dear")) == pytest.approx(([10], [0]))
+    assert [*output(spinning, "dear"), *output(operating, "dear")] == pytest.approx([10, 0])
 
 
 def test_storage_takes_wind_that_would_be_curtailed(method):

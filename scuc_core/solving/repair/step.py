@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from scuc_core.solving.repair.points import Network, Points
 
 _SCALE = 100.0
 """Voltages and angles are solved for in hundredths, which brings the Jacobian near the other entries."""
+_FAR_ABOVE_C = 150.0
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,24 @@ class Charges:
     output: np.ndarray
     voltage: np.ndarray
     shedding: np.ndarray
+    reach: float = np.inf
+    """The furthest that an angle or a voltage may move, in radians or per unit."""
+
+
+@dataclass(frozen=True)
+class Tangents:
+    """Planes that lie below the currents of some branches, near some points.
+
+    A current is nearly convex in voltages and angles, and flat in reactive power where that is small. With one
+    tangent a step would swing reactive power from one overload to the opposite one.
+    """
+
+    where: np.ndarray
+    flows: BranchFlows
+    vm_pu: np.ndarray
+    angle: np.ndarray
+    turn: float = 0.0
+    """See `BranchFlows.current_plane`."""
 
 
 class Frame:
@@ -76,19 +96,16 @@ class Step(Problem):
         self._add_sources(charges, points.present if recommit else points.on, recommit)
         self._add_balance(charges)
 
-    def limit(self, limits: Limits, stress: Stress, watched: np.ndarray) -> None:
+    def limit(
+        self, limits: Limits, stress: Stress, watched: np.ndarray, more: Sequence[Tangents] = ()
+    ) -> None:
         """Add the limits on currents, temperatures and closing angles."""
-        points, flows = self.points, self.flows
-        current = self.columns(watched)
+        points = self.points
+        current = self.current = self.columns(watched)
         rows = self._soft(watched & np.isfinite(stress.limit_mva), stress.limit_mva)
         self.put(rows, current, 1.0)
-        slopes = flows.current_slopes()
-        for end in range(2 if self.network.is_ac else 1):
-            rows = self.rows(watched, upper=-flows.currents[end])
-            self.put(rows, current, -1.0)
-            self._put_across(rows, slopes[0, end])
-            for side, bus in enumerate((self.grid.from_bus, self.grid.to_bus), 1):
-                self._put_voltage(rows, bus, slopes[side, end])
+        for tangents in (Tangents(watched, self.flows, points.vm_pu, points.angle), *more):
+            self._add_tangents(current, tangents)
         widest = np.where(points.is_state, np.inf, limits.angle_limit[:, points.hour])
         for sign in (1.0, -1.0) if np.isfinite(widest).any() else ():
             rows = self._soft(np.isfinite(widest), _SCALE * (widest - sign * limits.across(points)))
@@ -160,12 +177,13 @@ class Step(Problem):
 
     def _add_balance(self, charges: Charges) -> None:
         network, points, grid = self.network, self.points, self.grid
+        reach = _SCALE * charges.reach
         fed, floats = network.is_fed, network.is_fed & network.is_ac
-        self._angle = self.columns(fed & ~network.is_reference, 0.0, -np.inf)
+        self._angle = self.columns(fed & ~network.is_reference, 0.0, -reach, reach)
         above, below = _SCALE * (network.max_vm - points.vm_pu), _SCALE * (points.vm_pu - network.min_vm)
         self._voltage = tuple(
-            self.columns(floats, charges.voltage / _SCALE, np.maximum(-other, 0.0), np.maximum(room, 0.0))
-            for room, other in ((above, below), (below, above))
+            self.columns(floats, charges.voltage / _SCALE, least, np.maximum(np.minimum(room, reach), least))
+            for room, least in ((above, np.maximum(-below, 0.0)), (below, np.maximum(-above, 0.0)))
         )
         self._shed = self.columns(
             fed & (network.sheddable_mw > 0), charges.shedding, 0.0, network.sheddable_mw
@@ -190,12 +208,31 @@ class Step(Problem):
         self.put(real[grid.source_bus], self._output[1], 1.0)
         self.put(reactive[grid.source_bus], self._reactive, -1.0)
 
+    def _add_tangents(self, current: np.ndarray, tangents: Tangents) -> None:
+        ends = self.grid.from_bus, self.grid.to_bus
+        currents, slopes = tangents.flows.current_plane(tangents.turn)
+        turned = self.grid.incidence @ (self.points.angle - tangents.angle)
+        risen = self.points.vm_pu - tangents.vm_pu
+        for end in range(2 if self.network.is_ac else 1):
+            since = (
+                slopes[0, end] * turned + slopes[1, end] * risen[ends[0]] + slopes[2, end] * risen[ends[1]]
+            )
+            rows = self.rows(tangents.where, upper=-currents[end] - since)
+            self.put(rows, current, -1.0)
+            self._put_across(rows, slopes[0, end])
+            for side, bus in enumerate(ends, 1):
+                self._put_voltage(rows, bus, slopes[side, end])
+
     def _add_heat(self, limits: Limits, stress: Stress, current: np.ndarray) -> None:
-        """Values come from the nonlinear heat balance, and slopes from the linear one."""
+        """The nonlinear heat balance, linearised where it stands."""
         heat, hours, is_state = self.frame.formulation.model.heat, self.points.hour, self.points.is_state
         watched, now = current >= 0, stress.current_mva[limits.lines.rows]
-        memory = np.where(is_state, heat.fault_memory[:, hours], heat.hour_memory[:, hours])
-        per_mva = (1 - memory) * 2 * heat.rise_per_mva2[:, hours] * now
+        lines, minutes = limits.lines, np.where(is_state, self.grid.study.settings.contingency_minutes, 60.0)
+        near_c = np.minimum(stress.end_c, stress.limit_c + _FAR_ABOVE_C)
+        memory, per_amp = lines.span[:, hours].sensitivity(
+            near_c, now * lines.conductor_amps_per_mva, minutes
+        )
+        per_mva = per_amp * lines.conductor_amps_per_mva
         room = stress.limit_c - stress.end_c
         rise = self.columns(watched & ~is_state, 0.0, -np.inf)
         on_the_hour = np.full(limits.on_the_hour.shape, ABSENT)
