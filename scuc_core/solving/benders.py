@@ -60,19 +60,41 @@ class Benders:
             self.settle(start)
         if len(self.formulation.study.units) >= _MANY_UNITS:
             self._sketch()
-            self._dive()
-        self._tighten_relaxation()
+            self._dive(0.5)
+            self._tighten_relaxation()
+            self._dive(0.9)
+        else:
+            self._tighten_relaxation()
         idle, share = 0, 0.7
         while not tracker.is_over() and idle < _PATIENCE:
-            before = self._width()
-            options = tuning.search_options(self.formulation) | tuning.gap_options(tracker, share)
-            x, bound = self.master.search(options, tracker.best.x if tracker.best else None, tracker.hear)
-            tracker.prove(bound)
+            before, bound_before = self._width(), tracker.bound
+            x, was_misled = self._search_master(share)
+            if was_misled:
+                continue
             if x is None or (tracker.best and tracker.is_over()):
                 return
             self._try(x)
-            if not self._width() < before - 0.02 * min(before, 10 * tracker.allowance(bound)):
+            if not self._width() < before - 0.02 * min(before, 10 * tracker.allowance(bound_before)):
                 idle, share = idle + 1, share / 3
+
+    def _search_master(self, share: float) -> tuple[np.ndarray | None, bool]:
+        """Each commitment that promises to beat the best is dispatched at once. The search ends early, as
+        misled, if one costs much more than the cuts foresaw."""
+        tracker, program, misled = self.tracker, self.formulation.program, []
+
+        def look(x: np.ndarray) -> None:
+            foreseen, allowance = program.cost @ x + program.offset, tracker.allowance()
+            if misled or not tracker.best or foreseen > tracker.best.objective - allowance / 2:
+                return
+            self._try(x)
+            if self.master.relax(x, self.master.searched)[1] > foreseen + allowance / 2:
+                misled.append(x)
+
+        options = tuning.search_options() | tuning.gap_options(tracker, share)
+        start = tracker.best.x if tracker.best else None
+        x, bound = self.master.search(options, start, lambda bound: tracker.hear(bound) or bool(misled), look)
+        tracker.prove(bound)
+        return x, bool(misled)
 
     def settle(self, x: np.ndarray, keep: bool = True) -> Solution | None:
         """Dispatch a commitment and topology until the master agrees on its cost, and offer the schedule.
@@ -187,11 +209,11 @@ class Benders:
             self._explore(x, x[self.formulation["is_on"]] * (round_number > 0))
             before = bound
 
-    def _dive(self) -> None:
+    def _dive(self, mostly_on: float) -> None:
         tracker, retries = self.tracker, -1
         while retries != self._retries and not tracker.is_over():
             retries = self._retries
-            if (x := dive(self.master, self._holds, tracker.must_halt)) is not None:
+            if (x := dive(self.master, self._holds, tracker.must_halt, mostly_on)) is not None:
                 self._try(x)
 
     def _holds(self, x: np.ndarray) -> bool:
@@ -202,7 +224,10 @@ class Benders:
             self.day.scout(sweep.solution.x)
             if len(self.day.hours[0].troubles) > known:
                 return False
-        return sweep.estimate - foreseen < self.tracker.allowance(foreseen) / 3
+        # A wide gap is no reason to shed load that one more unit would serve.
+        shedding = sweep.estimate - sweep.solution.objective + sweep.solution.shedding
+        excess, allowance = sweep.estimate - foreseen, self.tracker.allowance(foreseen)
+        return excess < allowance / 3 and min(excess, shedding) < allowance / 100
 
     def _tighten_relaxation(self) -> np.ndarray | None:
         """Cuts are cheap while the master is an LP, and most of them serve the integer problem too."""

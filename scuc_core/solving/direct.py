@@ -46,7 +46,7 @@ class Direct:
             seed = tracker.best.x_in(self.formulation)[live.columns[live.integer]] if tracker.best else None
             outcome = live.highs.solve_mip(
                 live.integer,
-                (tuning.LEAN if self.is_tightened else tuning.search_options(self.formulation))
+                (tuning.LEAN if self.is_tightened else tuning.search_options())
                 | options
                 | {"time_limit": tracker.seconds_left},
                 None if seed is None else np.round(seed),

@@ -17,14 +17,18 @@ from scuc_core.solving.master import Master
 _MOST_STEPS = 120
 _WHOLE = 1e-5
 _SHARE_A_STEP = 0.34
-_MOSTLY_ON = 0.5
 _LEAST_SHARE = 0.02
 _IDLE_LOSS = 0.2
 """The share of its minimum output's cost that a unit is taken to waste when it runs without need."""
 
 
-def dive(master: Master, holds: Callable[[np.ndarray], bool], halt: Callable[[], bool]) -> np.ndarray | None:
-    """`holds` adds cuts at a whole commitment, and says whether the master had its cost right."""
+def dive(
+    master: Master, holds: Callable[[np.ndarray], bool], halt: Callable[[], bool], mostly_on: float
+) -> np.ndarray | None:
+    """`holds` adds cuts at a whole commitment, and says whether the master had its cost right.
+
+    A unit that the relaxation runs at a share of `mostly_on` is forced on at once.
+    """
     formulation, live = master.formulation, master.live
     is_on, units = formulation["is_on"], formulation.study.units
     at, no_load = live.local(is_on.ravel()), field(units, "cost_per_hour")[:, None]
@@ -47,7 +51,7 @@ def dive(master: Master, holds: Callable[[np.ndarray], bool], halt: Callable[[],
                 break
             continue
         chosen = in_doubt & _weightiest(waste.max(axis=1), in_doubt.sum(axis=1))[:, None]
-        needed = chosen & ((on >= _MOSTLY_ON) | (surcharge > 0))
+        needed = chosen & ((on >= mostly_on) | (surcharge > 0))
         lower[needed] = 1.0
         # Whatever share of the unit is used must now pay for all of it.
         surcharge = np.where(chosen & ~needed, waste * (1 / np.maximum(on, _LEAST_SHARE) - 1), surcharge)

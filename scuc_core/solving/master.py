@@ -35,9 +35,9 @@ class Master:
         live = self.live = Live(program, rows, own, program.cost, program.offset)
         self._penalty = live.local(formulation["penalty"][0])
         self._binaries = live.local(formulation.binaries)
-        self._searched = formulation.binaries
+        self.searched = formulation.binaries
         if not whole_positions:
-            self._searched = np.setdiff1d(formulation.binaries, formulation.switching_columns)
+            self.searched = np.setdiff1d(formulation.binaries, formulation.switching_columns)
         self._known: set[tuple[int, bytes]] = set()
 
     def add(self, hour: int, cut: Cut) -> None:
@@ -94,13 +94,18 @@ class Master:
         return prices
 
     def search(
-        self, options: dict[str, Any], start: np.ndarray | None, on_bound: Callable[[float], bool]
+        self,
+        options: dict[str, Any],
+        start: np.ndarray | None,
+        on_bound: Callable[[float], bool],
+        on_solution: Callable[[np.ndarray], None] | None = None,
     ) -> tuple[np.ndarray | None, float]:
         """The best commitment under the cuts so far, and the bound proven."""
         live = self.live
         self.release()
-        seed = None if start is None else np.round(start[self._searched])
-        outcome = live.highs.solve_mip(live.local(self._searched), options, seed, on_bound=on_bound)
+        seed = None if start is None else np.round(start[self.searched])
+        found = (lambda values: on_solution(self._in_program(values))) if on_solution else None
+        outcome = live.highs.solve_mip(live.local(self.searched), options, seed, found, on_bound)
         return (None if outcome.values is None else self._in_program(outcome.values)), outcome.bound
 
     def _in_program(self, values: np.ndarray) -> np.ndarray:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from scuc_core.solving.formulation import Formulation
 from scuc_core.solving.tracker import Tracker
 
 LEAN = {
@@ -19,7 +18,7 @@ LEAN = {
 """Where the relaxation is tight and small, sub-MIPs, restarts and strong branching only cost time."""
 
 
-def search_options(formulation: Formulation) -> dict[str, Any]:
+def search_options() -> dict[str, Any]:
     """For a master problem with ordinary cuts, and for the whole model."""
     return {"mip_heuristic_run_feasibility_jump": False}
 

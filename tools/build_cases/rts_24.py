@@ -23,19 +23,20 @@ from tools.build_cases.common import (
 # By a unit's size in MW: its kind; MVAr range; hours up and down; MW per minute; start cost; reserve price.
 _KINDS = {
     0: ("condenser", -50, 200, 1, 1, 0.0, 0, 0.0),
-    12: ("oil", 0, 6, 4, 2, 1.0, 400, 6.0),
-    20: ("turbine", 0, 10, 1, 1, 3.0, 50, 10.0),
+    12: ("oil", 0, 6, 4, 2, 1.0, 90, 6.0),
+    20: ("turbine", 0, 10, 1, 1, 3.0, 20, 10.0),
     50: ("hydro", -10, 16, 1, 1, 5.0, 0, 1.0),
-    76: ("coal", -25, 30, 8, 4, 2.0, 7000, 3.0),
-    100: ("oil", 0, 60, 8, 8, 7.0, 9000, 5.0),
-    155: ("coal", -50, 80, 8, 8, 3.0, 14000, 3.0),
-    197: ("oil", 0, 80, 12, 10, 6.0, 18000, 5.0),
-    350: ("coal", -25, 150, 24, 48, 4.0, 28000, 3.0),
+    76: ("coal", -25, 30, 8, 4, 2.0, 700, 3.0),
+    100: ("oil", 0, 60, 8, 8, 7.0, 600, 5.0),
+    155: ("coal", -50, 80, 8, 8, 3.0, 800, 3.0),
+    197: ("oil", 0, 80, 12, 10, 6.0, 1000, 5.0),
+    350: ("coal", -25, 150, 24, 48, 4.0, 2300, 3.0),
     400: ("nuclear", -50, 200, 24, 48, 4.0, 60000, 8.0),
 }
 _CABLES = ("1-2", "6-10")
 _DERATED_230_KV = 0.8
 _EMERGENCY = 1.2
+_GAP = 0.025  # large identical units leave the relaxation 1 to 2% short, and proving more takes minutes
 _WIND_MW = {"17": 150.0, "21": 150.0}
 _SWITCHABLE = ("2-4", "11-13", "15-16", "17-18")
 
@@ -78,7 +79,7 @@ def build() -> Study:
         weather=[weather("main", 6, 13)],
         breakers=[{"branch": name, "switchable": True} for name in _SWITCHABLE],
         contingencies=losses(["14-16", "15-21"], ["coal 23c"]),
-        settings={"network": "ac"},
+        settings={"network": "ac", "gap": _GAP},
     )
     return Study.parse(data)
 
