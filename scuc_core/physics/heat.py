@@ -160,7 +160,7 @@ class Span:
         return temperature_c
 
     def sensitivity(self, temperature_c: Values, current_a: Values, minutes: Values) -> tuple[Values, Values]:
-        """Near this temperature and current: the rise after some minutes per C at the start, and per ampere."""
+        """Near this temperature and current: the rise after some minutes per initial C, and per A."""
         rate = self._warming_rate(temperature_c, current_a)
         decay = np.maximum((rate - self._warming_rate(temperature_c + 0.01, current_a)) / 0.01, 1e-5)
         memory = np.exp(-decay * 60.0 * minutes)

@@ -21,7 +21,6 @@ from scuc_core.solving.prices import split_prices
 from scuc_core.solving.tracker import Tracker
 
 _MOST_ROUNDS = 25
-_RETRIES = 3
 _MANY_UNITS = 10
 """With many units, a dive is tried first: the relaxation's bound alone often proves the gap."""
 _PATIENCE = 3
@@ -34,7 +33,6 @@ class Benders:
     def __init__(self, formulation: Formulation, tracker: Tracker) -> None:
         self.formulation, self.tracker = formulation, tracker
         self._lines = np.arange(len(formulation.grid.switchable))
-        self._retries, self._has_scouted = _RETRIES, False
         self.unbalanced: Solution | None = None
         """The best that was found, if it could not balance some bus."""
 
@@ -140,19 +138,7 @@ class Benders:
         if has_hard_parts:
             if tracker.best and tracker.must_halt():
                 return None
-            # A state that screening missed may call for another commitment; then the other hours can wait.
-            foreseen = max(outcome.apart for (outcome,) in best.outcomes)
-            may_retry = (
-                keep
-                and self._retries > 0
-                and formulation.settings.security == "n-1"
-                and not formulation.is_small
-            )
-            most_apart = foreseen + tracker.allowance(floor) / 2 if may_retry else np.inf
-            best = self._sweep(best_centre, Care.COMPLETE, most_apart=most_apart)
-            if not best.is_complete:
-                self._retries -= 1
-                return None
+            best = self._sweep(best_centre, Care.COMPLETE)
         if keep:
             tracker.offer(best.solution)
         if not best.solution.is_balanced and (
@@ -163,7 +149,7 @@ class Benders:
 
     def suspects(self, x: np.ndarray) -> list[Loss]:
         """The losses that shape a schedule, or nearly do."""
-        return [loss for hour in self.day.hours for loss in hour.suspects(x)]
+        return [loss for hour in self.day.hours for loss in hour.guard.suspects(x)]
 
     def prices(self, solution: Solution) -> tuple[Prices, list[Loss]]:
         """The master prices the rows that link the hours; each hour then gives its own duals."""
@@ -210,24 +196,31 @@ class Benders:
             before = bound
 
     def _dive(self, mostly_on: float) -> None:
-        tracker, retries = self.tracker, -1
-        while retries != self._retries and not tracker.is_over():
-            retries = self._retries
-            if (x := dive(self.master, self._holds, tracker.must_halt, mostly_on)) is not None:
-                self._try(x)
+        tracker = self.tracker
+        if (
+            not tracker.is_over()
+            and (x := dive(self.master, self._holds, tracker.must_halt, mostly_on)) is not None
+        ):
+            self._try(x)
 
     def _holds(self, x: np.ndarray) -> bool:
-        program = self.formulation.program
-        foreseen, sweep = program.cost @ x + program.offset, self._explore(x)
-        if self.formulation.apart and not self._has_scouted:
-            self._has_scouted, known = True, len(self.day.hours[0].troubles)
-            self.day.scout(sweep.solution.x)
-            if len(self.day.hours[0].troubles) > known:
+        """Whether a commitment costs what the master foresaw. States that screening misses may call for
+        another unit, so without lines to set, every state is solved before the dive may end."""
+        formulation, program = self.formulation, self.formulation.program
+        foreseen = program.cost @ x + program.offset
+        allowance = self.tracker.allowance(foreseen)
+        options = {
+            "topologies": [[None]] * formulation.hours,
+            "most_apart": x[formulation["penalty"][0]] + allowance / 20,
+        }
+        for care in (Care.SETTLED, Care.COMPLETE)[: 1 + (bool(formulation.apart) and not len(self._lines))]:
+            sweep = self._sweep(x, care, **options)
+            # A wide gap is no reason to shed load that one more unit would serve.
+            shedding = sweep.estimate - sweep.solution.objective + sweep.solution.shedding
+            excess = sweep.estimate - foreseen
+            if excess > allowance / 2 or min(excess, shedding) > allowance / 100:
                 return False
-        # A wide gap is no reason to shed load that one more unit would serve.
-        shedding = sweep.estimate - sweep.solution.objective + sweep.solution.shedding
-        excess, allowance = sweep.estimate - foreseen, self.tracker.allowance(foreseen)
-        return excess < allowance / 3 and min(excess, shedding) < allowance / 100
+        return True
 
     def _tighten_relaxation(self) -> np.ndarray | None:
         """Cuts are cheap while the master is an LP, and most of them serve the integer problem too."""

@@ -47,7 +47,9 @@ def dive(
         if not in_doubt.any():
             if not _stores_are_decided(master, x):
                 continue
-            if holds(whole := x) or halt():
+            # Cuts that move nothing will not settle what is left.
+            is_stuck = whole is not None and np.abs(x - whole).max() < _WHOLE
+            if is_stuck or holds(whole := x) or halt():
                 break
             continue
         chosen = in_doubt & _weightiest(waste.max(axis=1), in_doubt.sum(axis=1))[:, None]

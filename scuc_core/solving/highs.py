@@ -89,7 +89,7 @@ class Highs:
 
     def stay_near(self) -> None:
         """For a programme whose costs are nearly all 0: HiGHS's random changes to them would send each solve
-        far from the last. They guard against cycling, so a solve that takes too long starts again with them."""
+        far from the last. They prevent cycling, so a solve that takes too long starts again with them."""
         self._unperturbed = True
         self._perturb(False)
 

@@ -8,39 +8,37 @@ together always form a schedule, and one cut carries losses, congestion and volt
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from enum import Enum
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
 
 import numpy as np
 
 from scuc_core.model.model import Level
 from scuc_core.model.snapshots import Loss
 from scuc_core.solving.formulation import Formulation, Response
+from scuc_core.solving.guard import Guard
 from scuc_core.solving.highs import SolverError
 from scuc_core.solving.live import Live
 from scuc_core.solving.prices import Sensitivity, sensitivity
-from scuc_core.solving.screening import Screen
-from scuc_core.solving.states import NO_SHORTFALL_MW, Cut, StateProblem
+from scuc_core.solving.states import Cut
 
-_CUTS_A_ROUND = 4
-_MOST_ROUNDS, _FREE_ROUNDS = 60, 2
-_MARGINS = np.array([[1.0, 0.2], [0.03, 10.0]])
-"""Cuts only approach a curved limit, so a contingency's aim inside it: far where that is cheap, as more
-reserve is, and a little otherwise. Each row is a margin, as a multiple of the gap times the hour's load,
-and the most that a MW of it may cost, as a multiple of the units' typical price."""
-_PAID_TOLERANCE = 1e-3
-"""Of the narrow margin."""
+_FREE_ROUNDS = 2
+_WARMER_C = 200.0
+"""Times the gap. An hour that starts warmer than assumed must solve its states again, so it errs high."""
+_GOOD_ENOUGH = 0.25
+"""Of the gap: what a dispatch whose states are already solved may cost above the hour's best."""
 
 
-class Care(Enum):
-    """How thoroughly an hour deals with the states that are not embedded."""
+class Care(IntEnum):
+    """How thoroughly an hour deals with the states that are not embedded. The value limits its rounds."""
 
     KNOWN = 0
     """Only the cuts that it has."""
     QUICK = 2
     """A few rounds of cuts from the suspects."""
-    COMPLETE = _MOST_ROUNDS
+    SETTLED = 40
+    """Until no suspect is violated."""
+    COMPLETE = 60
     """Until no state at all is violated, and in whole numbers: the outcome is part of a schedule."""
 
 
@@ -56,6 +54,8 @@ class Outcome:
     """The part of that which is paid for states that are not embedded."""
     values: np.ndarray
     """By local column."""
+    care: Care
+    """What was achieved."""
     responses: dict[Loss, Response] = field(default_factory=dict)
 
 
@@ -71,7 +71,7 @@ class Hour:
         sharers: np.ndarray,
         losses: list[Loss],
     ) -> None:
-        self.formulation, self.hour, self.losses = formulation, hour, losses
+        self.formulation, self.hour = formulation, hour
         program = formulation.program
         self.snapshots = formulation.snapshots_of(hour)
         rows = np.concatenate([schedule_rows, formulation.rows_of_snapshots(self.snapshots)])
@@ -103,16 +103,11 @@ class Hour:
         self._is_private = is_network
         self._is_private[self.carried_in] = False
         self._cost = live.cost.copy()
-        self._shortfall_column: dict[Loss, int] = {}
-        self._state_cuts: list[tuple[int, Loss, Sensitivity]] = []
-        self._paid: list[int] = []
-        self._margin_columns: dict[Loss, np.ndarray] = {}
-        load_mw = np.abs(formulation.grid.load_mw[:, hour]).sum()
-        self._margin_mw = _MARGINS[:, 0] * min(formulation.settings.gap, 0.01) * load_mw
-        self._cleared: np.ndarray | None = None
-        """The last dispatch that passed every suspect."""
-        self.troubles: set[str] = set()
-        """The names of the losses that have needed a cut, here or in another hour."""
+        self._closes = np.flatnonzero(np.isin(live.columns, formulation["closes"]))
+        self.guard = Guard(formulation, hour, losses, live)
+        self._schedule_bounds = program.row_lower[schedule_rows], program.row_upper[schedule_rows]
+        self._kept: Outcome | None = None
+        """The last dispatch that passed its states."""
 
     def carry_out(self, columns: np.ndarray) -> None:
         """Name the columns that the next hour reads. The master problem then holds them too."""
@@ -128,12 +123,11 @@ class Hour:
         activity = self._shared_matrix @ x[live.columns]
         slack = np.maximum(program.row_upper[rows] - activity, 0.0)
         upper = activity + slack * (1 - self._withheld)
-        live.highs.set_row_bounds(
-            self._shared, np.where(np.isfinite(program.row_lower[rows]), upper, -np.inf), upper
-        )
-        if not np.array_equal(failure_price, self._cost[self._shed_if_failed]):
-            self._cleared = None
-        self._failure_price = failure_price
+        lower = np.where(np.isfinite(program.row_lower[rows]), upper, -np.inf)
+        live.highs.set_row_bounds(self._shared, lower, upper)
+        self._schedule_bounds[0][self._shared], self._schedule_bounds[1][self._shared] = lower, upper
+        if not np.array_equal(failure_price, self.guard.failure_price):
+            self._kept, self.guard.failure_price = None, failure_price
         self._cost[self._shed_if_failed], self._cost[self.carried_out] = failure_price, carry_price
         self._cost[self._is_on] = 0.0
         priced = np.concatenate([self._shed_if_failed, self.carried_out, self._is_on])
@@ -153,56 +147,53 @@ class Hour:
         live.highs.set_costs(at, self._cost[at])
 
     def solve(
-        self, out: np.ndarray, closed: np.ndarray | None, care: Care, halt: Callable[[], bool]
+        self,
+        out: np.ndarray,
+        closed: np.ndarray | None,
+        care: Care,
+        halt: Callable[[], bool],
+        most_apart: float = np.inf,
     ) -> Outcome:
         """Dispatch the hour into `out`, from which it also takes the temperatures before it.
 
-        With `closed` None, line states may lie anywhere from 0 to 1.
+        With `closed` None, line states may lie anywhere from 0 to 1. It gives up once its states are known to
+        cost more than `most_apart`.
         """
-        live = self.live
-        self.assumed = out[live.columns[self.carried_in]]
-        live.highs.set_bounds(self.carried_in, self.assumed, self.assumed)
+        live, guard = self.live, self.guard
+        start_c = out[live.columns[self.carried_in]]
+        warmer = start_c + _WARMER_C * min(self.formulation.settings.gap, 0.005) * bool(guard.losses)
+        assumed = np.maximum(np.minimum(warmer, live.upper[self.carried_in]), start_c)
+        live.highs.set_bounds(self.carried_in, assumed, assumed)
         live.highs.set_bounds(self._closed, *((0.0, 1.0) if closed is None else (closed, closed)))
-        responses: dict[Loss, Response] = {}
-        failing: list[Loss] = []
         self._keep_reserve(live.lower)
-        for round_number in range(care.value + 1):
-            values = self._dispatch(out)
-            if round_number == care.value or not self.losses or (care is not Care.COMPLETE and halt()):
+        values, reached, responses = self._dispatch(out), Care.KNOWN, {}
+        if care and (kept := self._still_serving(values, start_c, closed)):
+            self.write(kept.values, out)
+            if kept.care >= care:
+                return replace(kept, cut=self._cut())
+            values, reached = np.pad(kept.values, (0, len(values) - len(kept.values))), kept.care
+        for round_number in range(care if guard.losses else 0):
+            if guard.paid(values) > most_apart:
+                return self._outcome(self._cut(), values, Care.QUICK, {})
+            if halt():
                 break
-            if round_number >= _FREE_ROUNDS:
+            if round_number >= _FREE_ROUNDS or reached:
                 # Reserve that is free to move flees from each cut to a unit that the next must rule out.
                 self._keep_reserve(values)
-            self._states.take(out)
-            struck = out[self._states.live.inputs]
-            struck = np.append(struck, len(self.troubles))
-            if self._cleared is None or np.abs(struck - self._cleared).max(initial=0.0) > 1e-6:
-                if failing := self._add_cuts(failing, values) or self._add_cuts(self.suspects(out), values):
-                    continue
-                self._cleared = struck
-            if care is not Care.COMPLETE:
-                break
-            responses = self._respond()
-            unforeseen = [
-                loss
-                for loss, response in responses.items()
-                if response.shortfall > self._foreseen(loss, values)
-            ]
-            if halt() or not (failing := self._add_cuts(unforeseen, values, len(unforeseen))):
-                break
-            responses = {}
+            if reached or guard.passes_suspects(out, values):
+                reached = Care.SETTLED
+                if care < Care.COMPLETE or guard.foresaw(responses := guard.respond(out), values):
+                    break
+            values, reached, responses = self._dispatch(out), Care.KNOWN, {}
         cut = self._cut()
-        if care is Care.COMPLETE and not live.is_whole(values):
-            values, responses = self._write(live.solve_mip(), out), {}
-        if care is Care.COMPLETE and self.losses and not responses:
-            self._states.take(out)
-            responses = self._respond()
-        voll = self.formulation.settings.voll
-        apart = voll * values[self._paid].sum()
-        cost = (
-            live.cost @ values[: len(live.cost)] + self._failure_price @ values[self._shed_if_failed] + apart
-        )
-        return Outcome(cut, float(cost), float(apart), values, responses)
+        if care is Care.COMPLETE:
+            if not live.is_whole(values):
+                values, responses = self._write(live.solve_mip(), out), {}
+            reached, responses = care, responses or guard.respond(out)
+        outcome = self._outcome(cut, values, reached, responses)
+        if reached and guard.losses:
+            self._kept = outcome
+        return outcome
 
     def write(self, values: np.ndarray, out: np.ndarray) -> None:
         """Put the hour's part of a solution in place."""
@@ -211,7 +202,7 @@ class Hour:
         self.formulation.fill_free_reserve(out, slice(self.hour, self.hour + 1))
 
     def sensitivity(self, out: np.ndarray, row_prices: np.ndarray) -> tuple[Sensitivity, list[Loss]]:
-        """The hour's duals when the rows that it shares are priced by the master in place of being held,
+        """The hour's duals when the master prices the rows that it shares, in place of their being held,
         and the losses that bind."""
         live = self.live
         live.highs.set_row_bounds(self._shared, -np.inf, np.inf)
@@ -222,19 +213,50 @@ class Hour:
         embedded = [self.formulation.embedded[at - self.formulation.hours] for at in self.snapshots[1:]]
         parts = [(loss, state, 1.0) for loss, state in zip(embedded, states, strict=True) if state.binds]
         duals = live.highs.duals()
-        parts += [(loss, state, duals[row]) for row, loss, state in self._state_cuts if duals[row] > 1e-7]
+        parts += [(loss, state, duals[row]) for row, loss, state in self.guard.cuts if duals[row] > 1e-7]
         for _, state, weight in parts:
             total = total.plus(state, weight)
         live.highs.set_costs(self.written, self._cost[self.written])
         return total, [loss for loss, _, _ in parts]
 
-    @cached_property
-    def _states(self) -> StateProblem:
-        return StateProblem(self.formulation, self.hour)
+    def _outcome(self, cut: Cut, values: np.ndarray, care: Care, responses: dict[Loss, Response]) -> Outcome:
+        live, apart = self.live, self.guard.paid(values)
+        failures = self.guard.failure_price @ values[self._shed_if_failed]
+        return Outcome(
+            cut,
+            float(live.cost @ values[: len(live.cost)] + failures + apart),
+            apart,
+            values,
+            care,
+            responses,
+        )
 
-    @cached_property
-    def _screen(self) -> Screen:
-        return Screen(self.formulation, self.hour, self.losses)
+    def _still_serving(
+        self, values: np.ndarray, start_c: np.ndarray, closed: np.ndarray | None
+    ) -> Outcome | None:
+        """The kept outcome, if its dispatch fits the hour as it is now and costs little more than `values`."""
+        if (kept := self._kept) is None:
+            return None
+        live, count = self.live, len(self._cost)
+        old = kept.values[:count].copy()
+        if np.abs(old[self._is_on] - values[self._is_on]).max(initial=0.0) > 1e-6:
+            return None
+        if closed is not None and np.abs(old[self._closed] - closed).max(initial=0.0) > 1e-6:
+            return None
+        if (start_c > old[self.carried_in] + 1e-3).any() or not self._closes_alike(old, values):
+            return None
+        old[live.input_columns] = values[live.input_columns]
+        activity, (lower, upper) = self._schedule @ old, self._schedule_bounds
+        if ((activity < lower - 1e-6) | (activity > upper + 1e-6)).any():
+            return None
+        least = self._cost @ values[:count] + self.guard.paid(values)
+        production = abs((live.cost - self._network_cost) @ values[:count])
+        spare = _GOOD_ENOUGH * self.formulation.settings.gap * production + 1e-6
+        return kept if self._cost @ old + kept.apart <= least + spare else None
+
+    def _closes_alike(self, one: np.ndarray, other: np.ndarray) -> bool:
+        """A breaker's closing is the one input from the schedule that the network's rows read."""
+        return bool(np.abs(one[self._closes] - other[self._closes]).max(initial=0.0) < 1e-6)
 
     def _keep_reserve(self, least: np.ndarray) -> None:
         most = self.live.upper[self._reserve]
@@ -256,73 +278,6 @@ class Hour:
         own_duals = duals[: self._schedule.shape[0]]
         slopes = live.highs.reduced_costs()[:count] - self._cost + self._schedule_transposed @ own_duals
         values, shared = live.unlifted, ~self._is_private
-        cost = self._network_cost @ values[:count] + self.formulation.settings.voll * values[self._paid].sum()
-        # The cut must hold for the model itself, which has no margins.
-        for row, loss, _ in self._state_cuts:
-            if loss in self._margin_columns:
-                cost -= duals[row] * (self._margin_mw - values[self._margin_columns[loss]]).sum()
+        cost = self._network_cost @ values[:count] + self.guard.paid(values)
+        cost -= self.guard.margin_value(duals, values)
         return Cut.through(cost, live.columns[shared], slopes[shared], values[:count][shared])
-
-    def _counts(self, loss: Loss) -> bool:
-        """A breaker that cannot fail, given today's operations, needs no state."""
-        return (
-            loss.kind == "contingency"
-            or self._failure_price[np.searchsorted(self.formulation.at_risk, loss.branches[0])] > 0
-        )
-
-    def scout(self, x: np.ndarray) -> None:
-        """Try every loss on a schedule, to learn of the troubles that screening cannot see."""
-        self._states.take(x)
-        self.troubles |= {
-            loss.name
-            for loss in self.losses
-            if self._states.least_shortfall(loss) > self._margin_mw[-1] + NO_SHORTFALL_MW
-        }
-
-    def suspects(self, out: np.ndarray) -> list[Loss]:
-        """The losses to look at first."""
-        if not any(map(self._counts, self.losses)):
-            return []
-        ranked = dict.fromkeys(
-            [*self._screen.suspects(out), *(loss for loss in self.losses if loss.name in self.troubles)]
-        )
-        return [loss for loss in ranked if self._counts(loss)]
-
-    def _respond(self) -> dict[Loss, Response]:
-        return {loss: self._states.respond(loss) for loss in self.losses if self._counts(loss)}
-
-    def _foreseen(self, loss: Loss, values: np.ndarray) -> float:
-        column = self._shortfall_column.get(loss)
-        foreseen = 0.0 if column is None else values[column]
-        # Where load is shed anyway, or only by a chance failure, a little more is not worth another cut.
-        is_paid = foreseen > NO_SHORTFALL_MW or loss.kind == "breaker"
-        return foreseen + NO_SHORTFALL_MW + is_paid * self._margin_mw[-1] * _PAID_TOLERANCE
-
-    def _add_cuts(self, losses: list[Loss], values: np.ndarray, most: int = _CUTS_A_ROUND) -> list[Loss]:
-        """Cut off the first states that shed more than the hour has allowed for, and return them."""
-        live, added = self.live, []
-        for loss in losses:
-            if self._states.least_shortfall(loss) <= self._foreseen(loss, values):
-                continue
-            cut, state = self._states.cut()
-            if loss.kind == "breaker":
-                self._shortfall_column[loss] = int(
-                    live.local(np.array([self.formulation.shed_if_failed(loss)]))[0]
-                )
-            elif loss not in self._shortfall_column:
-                self._paid.extend(live.highs.add_columns(np.array([self.formulation.settings.voll])))
-                self._shortfall_column[loss] = self._paid[-1]
-                prices = _MARGINS[:, 1] * self.formulation.typical_price
-                self._margin_columns[loss] = live.highs.add_columns(prices, 0.0, self._margin_mw)
-            columns = live.local(cut.columns)
-            live.load_branches_of(columns)
-            allowed, least = [self._shortfall_column[loss]], cut.constant
-            if loss in self._margin_columns:
-                allowed, least = [*allowed, *self._margin_columns[loss]], least + self._margin_mw.sum()
-            row = live.highs.add_row([*allowed, *columns], [*np.ones(len(allowed)), *-cut.slopes], least)
-            self.troubles.add(loss.name)
-            self._state_cuts.append((row, loss, state))
-            added.append(loss)
-            if len(added) == most:
-                break
-        return added

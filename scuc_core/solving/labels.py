@@ -30,7 +30,7 @@ def label_contingencies(searcher: Searcher, solution: Solution) -> dict[str, str
     if blind is None:
         return labels
     labels |= {loss.name: "corrective" for loss in formulation.contingencies}
-    # Whether a unit that costs nothing to keep on runs idle is the solver's whim, and no change of commitment.
+    # Whether a unit that is free to keep on runs idle is the solver's whim, and no change of commitment.
     units, x = formulation.study.units, solution.x_in(formulation)
     is_paid = np.array([bool(u.min_mw or u.startup_cost or u.cold_starts) for u in units], dtype=bool)
     is_paid |= formulation.cost[formulation["is_on"]].any(axis=1)

@@ -20,7 +20,7 @@ _LOSSES_AFTER = 1.8
 
 
 class Master:
-    """Unless `whole_positions` is set, line states stay continuous: the bound is that of relaxed switching."""
+    """Without `whole_positions`, line states stay continuous: the bound is that of relaxed switching."""
 
     def __init__(
         self,
@@ -72,7 +72,7 @@ class Master:
         live.highs.set_bounds(binaries, live.lower[binaries], live.upper[binaries])
 
     def spare_for_losses(self, spare: bool) -> None:
-        """Cover a lost source with room for the network's losses too. While it does, this is no relaxation."""
+        """Cover a lost source with room for the network's losses too. Meanwhile, this is no relaxation."""
         formulation, program = self.formulation, self.formulation.program
         if (rows := program.rows.get("estimated_cover")) is None or formulation.settings.network != "ac":
             return

@@ -1,4 +1,4 @@
-"""A second DC model that shares nothing with ours: it tries every switching plan, with an LP for each hour."""
+"""A second DC model that shares nothing with ours: it tries every switching plan, with an LP an hour."""
 
 from functools import cache
 from itertools import product

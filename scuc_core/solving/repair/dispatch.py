@@ -89,6 +89,22 @@ class Dispatch:
             if self.holds[hour] and not self.limits.stress(points, self._currents(points)).holds.all():
                 self._repair_window(np.array([hour]), _WARM_LEVEL + 1)
 
+    def inherit(self, other: Dispatch, unsettled: np.ndarray) -> list[int]:
+        """Take over another repair's hours that are unchanged and not `unsettled`. Returns the rest."""
+        formulation = self.formulation
+        changed = (self.normal.on != other.normal.on).any(axis=0)
+        changed |= (self.normal.closed != other.normal.closed).any(axis=0)
+        changed |= (np.abs(self.x - other.x)[formulation["output"]] > 1e-5).any(axis=0)
+        changed[unsettled] = True
+        for hour in np.flatnonzero(~changed).tolist():
+            changed[hour] = any(loss not in other.states for loss in self.losses[hour])
+            if not changed[hour]:
+                self.states.update({loss: other.states[loss][:] for loss in self.losses[hour]})
+                for name in ("reserve_up", "reserve_down"):
+                    columns = formulation.of_hour(name, hour)
+                    self.x[columns] = other.x[columns]
+        return np.flatnonzero(changed).tolist()
+
     def points_of(self, hours: np.ndarray) -> Points:
         """These hours in normal operation, then the states that have joined them."""
         losses = [loss for hour in hours for loss in self.losses[hour] if loss in self.joined]

@@ -47,7 +47,7 @@ def repair(
             failed.add(remedy)
             continue
         other = Dispatch(replace(solution, x=x), best.normal, linear.states, best.joined)
-        other.repair(range(formulation.hours), np.ones(formulation.hours, dtype=bool))
+        other.repair(other.inherit(best, hours), np.ones(formulation.hours, dtype=bool))
         found = other.schedule()
         if ((~other.holds).sum(), _total(grid, found)) < ((~best.holds).sum(), _total(grid, schedule)):
             best, schedule, failed = other, found, set()

@@ -35,8 +35,8 @@ class Charges:
 class Tangents:
     """Planes that lie below the currents of some branches, near some points.
 
-    A current is nearly convex in voltages and angles, and flat in reactive power where that is small. With one
-    tangent a step would swing reactive power from one overload to the opposite one.
+    A current is nearly convex in voltages and angles, and flat in reactive power where that is small. With
+    one tangent a step would swing reactive power from one overload to the opposite one.
     """
 
     where: np.ndarray
