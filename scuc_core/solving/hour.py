@@ -234,7 +234,7 @@ class Hour:
     def _still_serving(
         self, values: np.ndarray, start_c: np.ndarray, closed: np.ndarray | None
     ) -> Outcome | None:
-        """The kept outcome, if its dispatch fits the hour as it is now and costs little more than `values`."""
+        """The kept outcome, if its dispatch still fits the hour and costs little more than `values`."""
         if (kept := self._kept) is None:
             return None
         live, count = self.live, len(self._cost)

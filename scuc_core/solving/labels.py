@@ -12,7 +12,6 @@ from scuc_core.solving.tracker import Tracker
 from scuc_core.study import Outage
 
 _GAP = 0.003
-_NOTICEABLE_MW = 0.1
 
 
 def label_contingencies(searcher: Searcher, solution: Solution) -> dict[str, str]:
@@ -43,11 +42,7 @@ def label_contingencies(searcher: Searcher, solution: Solution) -> dict[str, str
     x[formulation["is_on"]], x[formulation["starts"]], x[formulation["stops"]] = is_on, change > 0, change < 0
     for name in ("is_charging", "output"):
         x[formulation[name]] = blind[name]
-    anyway = solution.shortfalls()
-    for loss, shortfall in searcher.shortfalls(x, solution).items():
-        if loss.kind == "contingency" and shortfall > anyway.get(loss, 0.0) + _NOTICEABLE_MW:
-            labels[loss.name] = "preventive"
-    return labels
+    return labels | dict.fromkeys(searcher.unmet(x, solution), "preventive")
 
 
 def _ignoring_contingencies(solution: Solution, outer: Tracker) -> Solution | None:

@@ -21,6 +21,7 @@ from scuc_core.study import Study
 _WHOLE_DAY_COLUMNS = 40_000
 """Up to this size, the whole day's network is solved as one LP where that gives an exact answer."""
 _TIGHTENING_ROUNDS = 2
+_NOTICEABLE_MW = 0.1
 
 
 class Searcher:
@@ -88,22 +89,22 @@ class Searcher:
         found = self._dispatch(x)
         return found.objective if found and found.is_balanced else None
 
-    def shortfalls(self, x: np.ndarray, solution: Solution) -> dict[Loss, float]:
-        """What each loss would shed with the commitment of `x` in place of a solution's.
+    def unmet(self, x: np.ndarray, solution: Solution) -> set[str]:
+        """The contingencies that would shed more with the commitment of `x` than with the solution's.
 
-        Of many losses, only the solution's suspects are tried, each alone, in the hours that lose a unit.
+        Of many, only the solution's suspects are tried, each alone, in the hours that lose a unit.
         """
-        formulation = self.formulation
-        if not self._is_exact:
-            is_on = formulation["is_on"]
-            lacks = (solution["is_on"] - x[is_on] > 0.5).any(axis=0)
-            losses = [*formulation.listed(), *solution.formulation.embedded, *self.benders.suspects(x)]
-            chosen = [
-                loss for loss in dict.fromkeys(losses) if loss.kind == "contingency" and lacks[loss.hour]
-            ]
-            return unavoidable_shortfalls(formulation, x, chosen)
-        found = self.direct.dispatch(x, elastic=True)
-        return found.shortfalls() if found else {}
+        formulation, anyway = self.formulation, solution.shortfalls()
+        allowed = {loss: anyway.get(loss, 0.0) + _NOTICEABLE_MW for loss in formulation.contingencies}
+        if self._is_exact:
+            found = self.direct.dispatch(x, elastic=True)
+            shortfalls = found.shortfalls() if found else {}
+        else:
+            lacks = (solution["is_on"] - x[formulation["is_on"]] > 0.5).any(axis=0)
+            suspects = [*formulation.listed(), *solution.formulation.embedded, *self.benders.suspects(x)]
+            chosen = {loss: allowed[loss] for loss in suspects if loss in allowed and lacks[loss.hour]}
+            shortfalls = unavoidable_shortfalls(formulation, x, chosen)
+        return {loss.name for loss, mw in shortfalls.items() if mw > allowed.get(loss, np.inf)}
 
     def prices(self, solution: Solution) -> tuple[Prices, list[Loss]]:
         """With the solution's commitment and topology fixed, and the losses that bind."""

@@ -157,11 +157,17 @@ class StateProblem:
         )
 
 
-def unavoidable_shortfalls(formulation: Formulation, x: np.ndarray, losses: list[Loss]) -> dict[Loss, float]:
-    """What each loss would shed with the commitment in `x`, were its hour dispatched for that loss alone."""
+def unavoidable_shortfalls(
+    formulation: Formulation, x: np.ndarray, losses: dict[Loss, float]
+) -> dict[Loss, float]:
+    """What each loss would shed with the commitment in `x`, were its hour dispatched for that loss alone.
+
+    Once a contingency sheds more than its value in `losses`, its later hours are left out.
+    """
     found: dict[Loss, float] = {}
     for hour, (columns, rows, sharers) in enumerate(formulation.dispatch_by_hour()):
-        if own := [loss for loss in losses if loss.hour == hour]:
+        failed = {loss.name for loss, shortfall in found.items() if shortfall > losses[loss]}
+        if own := [loss for loss in losses if loss.hour == hour and loss.name not in failed]:
             problem = StateProblem(formulation, hour, (columns, rows[sharers == 1]))
             problem.take(x)
             live, output = problem.live, formulation.of_hour("output", hour)

@@ -41,10 +41,17 @@ class Dispatch:
     """
 
     def __init__(
-        self, solution: Solution, normal: Points, linear_states: Sequence[State], binding: Iterable[Loss]
+        self,
+        solution: Solution,
+        normal: Points,
+        linear_states: Sequence[State],
+        binding: Iterable[Loss],
+        x: np.ndarray | None = None,
     ) -> None:
+        """`x` takes the place of the linear model's schedule, after a change of commitment or topology."""
         formulation = self.formulation = solution.formulation
-        self.solution, self.grid, self.x = solution, formulation.grid, solution.x.copy()
+        self._linear_x, solution = solution.x, solution if x is None else replace(solution, x=x)
+        self.grid, self.x = formulation.grid, solution.x.copy()
         on, closed = sources_on(solution), closed_branches(solution)
         self.normal = replace(normal[:], on=on, closed=closed, p_mw=normal.p_mw * on)
         self.limits = Limits(formulation, self.normal)
@@ -255,7 +262,7 @@ class Dispatch:
             return float(shed_mw.sum() + run_back.sum() * (loss.kind == "contingency"))
 
         linear = self._linear.get(_key(loss))
-        before = shortfall(self.solution.x, linear.p_mw, linear.shed_mw) if linear else 0.0
+        before = shortfall(self._linear_x, linear.p_mw, linear.shed_mw) if linear else 0.0
         return shortfall(self.x, state.p_mw[:, 0], state.shed_mw[:, 0]) - before
 
     def _struck(self, losses: Sequence[Loss]) -> Points:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -46,7 +45,7 @@ def repair(
         if remedy in failed or (x := remedy(best, hours)) is None:
             failed.add(remedy)
             continue
-        other = Dispatch(replace(solution, x=x), best.normal, linear.states, best.joined)
+        other = Dispatch(solution, best.normal, linear.states, best.joined, x)
         other.repair(other.inherit(best, hours), np.ones(formulation.hours, dtype=bool))
         found = other.schedule()
         if ((~other.holds).sum(), _total(grid, found)) < ((~best.holds).sum(), _total(grid, schedule)):

@@ -50,10 +50,12 @@ class Tangents:
 class Frame:
     """The schedule's `free` columns with the rows that bind them, and what else these hours' points read."""
 
-    def __init__(self, formulation: Formulation, hours: np.ndarray, free: np.ndarray) -> None:
+    def __init__(
+        self, formulation: Formulation, hours: np.ndarray, free: np.ndarray, rows: np.ndarray | None = None
+    ) -> None:
         self.formulation, self.free = formulation, free
         program = formulation.program
-        rows = np.unique(formulation.transposed[free].indices)
+        rows = np.unique(formulation.transposed[free].indices) if rows is None else rows
         self.rows = rows[formulation.is_dispatch_row[rows]]
         self.matrix = program.matrix[self.rows].tocoo()
         names = ("output", "is_on", "reserve_up", "reserve_down", "charge", "discharge")
@@ -61,6 +63,14 @@ class Frame:
         self.columns = np.unique(np.concatenate([free, self.matrix.col, *read]))
         self.is_free = np.isin(self.columns, free)
         self.lower, self.upper = program.lower[self.columns], program.upper[self.columns]
+
+    def add_to(self, problem: Problem, x: np.ndarray) -> None:
+        """As the first columns and rows of a problem. Columns that are not free are fixed as in `x`."""
+        now, program = x[self.columns], self.formulation.program
+        lower, upper = np.where(self.is_free, self.lower, now), np.where(self.is_free, self.upper, now)
+        problem.columns(True, self.formulation.cost[self.columns] * self.is_free, lower, upper)
+        rows = problem.rows(True, program.row_lower[self.rows], program.row_upper[self.rows])
+        problem.put(rows[self.matrix.row], np.searchsorted(self.columns, self.matrix.col), self.matrix.data)
 
     def of(self, name: str, hours: np.ndarray, first_source: int = 0) -> np.ndarray:
         """A variable's columns in the step's LP, by source."""
@@ -88,11 +98,7 @@ class Step(Problem):
         self.grid, formulation = network.grid, frame.formulation
         self._penalty = SLACK_WEIGHT * formulation.settings.voll
         self._slacks: list[np.ndarray] = []
-        now, program = x[frame.columns], formulation.program
-        lower, upper = np.where(frame.is_free, frame.lower, now), np.where(frame.is_free, frame.upper, now)
-        self.columns(True, formulation.cost[frame.columns] * frame.is_free, lower, upper)
-        rows = self.rows(True, program.row_lower[frame.rows], program.row_upper[frame.rows])
-        self.put(rows[frame.matrix.row], np.searchsorted(frame.columns, frame.matrix.col), frame.matrix.data)
+        frame.add_to(self, x)
         self._add_sources(charges, points.present if recommit else points.on, recommit)
         self._add_balance(charges)
 
