@@ -23,12 +23,11 @@ from scuc_core.solving.repair.limits import Limits
 from scuc_core.solving.repair.points import Network, Points
 from scuc_core.solving.repair.power_flow import settle
 from scuc_core.solving.repair.step import Frame
-from scuc_core.solving.repair.successive import Stepper
+from scuc_core.solving.repair.successive import WARM_LEVEL, Stepper
 
 _NOTICEABLE_MW = 1e-3
 _MOST_ROUNDS = 8
 _JOINING_A_ROUND = 4
-_WARM_LEVEL = 2
 _LOSS_CHANGE_SHARE = 0.002
 
 
@@ -74,10 +73,10 @@ class Dispatch:
         self._dispatch_columns = [columns for columns, _, _ in formulation.dispatch_by_hour()]
         self.limits.stress(self.normal, self._currents(self.normal))
 
-    def repair(self, hours: Sequence[int], warm: np.ndarray | None = None) -> None:
-        """Repair these hours. `warm` marks those whose points are already near their end."""
+    def repair(self, hours: Sequence[int], levels: np.ndarray | None = None) -> None:
+        """Repair these hours. `levels` gives each hour of the day its first level of charges."""
         count = self.formulation.hours
-        levels = _WARM_LEVEL * (np.zeros(count, dtype=int) if warm is None else warm)
+        levels = np.zeros(count, dtype=int) if levels is None else levels
         if self.formulation.is_small and count <= 48:
             self._repair_window(np.arange(count), int(levels.min()))
             return
@@ -94,7 +93,7 @@ class Dispatch:
         for hour in range(count) if self.limits.is_thermal else ():
             points = Points.joined([self.normal[[hour]], *(self.states[loss] for loss in self.losses[hour])])
             if self.holds[hour] and not self.limits.stress(points, self._currents(points)).holds.all():
-                self._repair_window(np.array([hour]), _WARM_LEVEL + 1)
+                self._repair_window(np.array([hour]), WARM_LEVEL + 1)
 
     def inherit(self, other: Dispatch, unsettled: np.ndarray) -> list[int]:
         """Take over another repair's hours that are unchanged and not `unsettled`. Returns the rest."""
@@ -184,7 +183,7 @@ class Dispatch:
             if not joining:
                 return
             self.joined.update(joining)
-            level = _WARM_LEVEL
+            level = WARM_LEVEL
 
     def _respond(self, losses: list[Loss], may_give_up: bool) -> list[Loss]:
         """Find each state's response. Returns those that have to join their hour."""
@@ -217,7 +216,7 @@ class Dispatch:
                 frames[loss.hour, counts] = Frame(formulation, np.array([loss.hour]), free)
             frame = frames[loss.hour, counts]
             frame.lower = np.minimum(np.maximum(frame.lower, self.x[frame.columns]), frame.upper)
-            holds = self.stepper.converge(frame, self.states[loss], _WARM_LEVEL)[0]
+            holds = self.stepper.converge(frame, self.states[loss], WARM_LEVEL)[0]
             if may_give_up and (not holds or (counts and self._extra(self.states[loss]) > _NOTICEABLE_MW)):
                 joining.append(loss)
             elif not holds:

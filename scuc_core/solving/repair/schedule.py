@@ -18,6 +18,8 @@ from scuc_core.solving.repair.dispatch import Dispatch
 from scuc_core.solving.repair.limits import Limits
 from scuc_core.solving.repair.points import Network, Points
 from scuc_core.solving.repair.power_flow import settle
+from scuc_core.solving.repair.successive import SETTLED_LEVEL, WARM_LEVEL
+from scuc_core.study import Study
 
 _NOTICEABLE_MW = 0.01
 _REMEDIES = (feedback.recommit, feedback.recommit, feedback.reclose, feedback.recommit)
@@ -33,7 +35,7 @@ def repair(
     if settings.network != "ac" and (settings.network == "none" or _keeps_cool(solution, linear, normal)):
         return linear, None
     errors = _linear_errors(grid, linear, normal[:])
-    warm = _resume(normal, start)
+    warm = _resume(grid.study, normal, start)
     best = Dispatch(solution, normal, linear.states, binding)
     best.repair(range(formulation.hours), warm)
     schedule = best.schedule()
@@ -46,7 +48,7 @@ def repair(
             failed.add(remedy)
             continue
         other = Dispatch(solution, best.normal, linear.states, best.joined, x)
-        other.repair(other.inherit(best, hours), np.ones(formulation.hours, dtype=bool))
+        other.repair(other.inherit(best, hours), np.full(formulation.hours, WARM_LEVEL))
         found = other.schedule()
         if ((~other.holds).sum(), _total(grid, found)) < ((~best.holds).sum(), _total(grid, schedule)):
             best, schedule, failed = other, found, set()
@@ -82,8 +84,11 @@ def _keeps_cool(solution: Solution, linear: Schedule, normal: Points) -> bool:
     return bool(limits.stress(Points.joined([normal, states]), currents).holds.all())
 
 
-def _resume(normal: Points, start: Result | None) -> np.ndarray | None:
-    """Begin from an earlier repair in the hours that run the same units on the same network."""
+def _resume(study: Study, normal: Points, start: Result | None) -> np.ndarray | None:
+    """Begin from an earlier repair in the hours that run the same units on the same network.
+
+    Returns each hour's first level of charges. An hour whose inputs are unchanged has nothing more to gain.
+    """
     earlier = start.schedule if start and start.repair and start.study.settings.network == "ac" else None
     if earlier is None or any(
         getattr(earlier, name).shape != getattr(normal, name).shape for name in ("on", "closed", "vm_pu")
@@ -97,7 +102,19 @@ def _resume(normal: Points, start: Result | None) -> np.ndarray | None:
     for name in ("p_mw", "q_mvar", "vm_pu"):
         getattr(normal, name)[:, same] = getattr(earlier, name)[:, same]
     normal.angle[:, same] = np.radians(earlier.va_deg[:, same])
-    return same
+    assert start
+    return same * np.where(_unchanged_hours(start.study, study), SETTLED_LEVEL, WARM_LEVEL)
+
+
+def _unchanged_hours(one: Study, other: Study) -> np.ndarray:
+    """Where two studies differ at most in other hours' weather. A conductor remembers the hour before."""
+    if len(one.weather) != len(other.weather) or one.model_copy(update={"weather": other.weather}) != other:
+        return np.zeros(other.hours, dtype=bool)
+    same = np.ones(other.hours, dtype=bool)
+    for stations in zip(one.weather, other.weather, strict=True):
+        for name in ("air_temperature_c", "wind_speed_m_s", "wind_direction_deg", "irradiance_w_m2"):
+            same &= np.equal(*(np.array(getattr(station, name), dtype=object) for station in stations))
+    return same & np.append(True, same[:-1])
 
 
 def _linear_errors(grid: Grid, linear: Schedule, points: Points) -> tuple[float, float]:

@@ -18,6 +18,8 @@ _SWING, _LATE_SWING, _USUAL_STEPS = 0.05, 0.002, 4
 # A move is charged, and more at each step. Early steps find the cheapest dispatch; late ones only correct
 # it, and converge as Newton's method does. Unlike a trust region, a charge never makes a step impossible.
 _GROWTH, _MOST_GROWTH = 3.0, 7
+WARM_LEVEL, SETTLED_LEVEL = 2, 6
+"""Where charges begin for points that are near their end, and for points that were at it."""
 _OUTPUT_CHARGE, _VOLTAGE_CHARGE = 0.003, 0.01
 """As shares of a MWh's mean cost: for a MW, and for a per unit of voltage at each MW of mean bus load."""
 _STATE_SHARE = 0.02
