@@ -109,6 +109,8 @@ def _answer(result: Result, total: int, worst: pd.DataFrame, islanding: list[str
 def _figures(result: Result, total: int, islanding: int) -> Any:
     labels, shed = list(result.search.labels.values()), result.summary["contingency_shed_mwh"]
 
+    unmet = labels.count("unmet")
+
     def counted(label: str) -> str:
         return ui.number(labels.count(label) if labels else None)
 
@@ -119,7 +121,10 @@ def _figures(result: Result, total: int, islanding: int) -> Any:
         ui.stat(ui.term("Islanding"), counted("islanding"), "listed apart", "warning" if islanding else None),
         ui.stat(ui.term("Reserve"), ui.money(result.costs["reserve"]), "bought to respond"),
         ui.stat(
-            "Load shed", ui.number(shed, "MWh", 1), "over all of them", "error" if shed > _SHED_MW else None
+            "Load shed",
+            ui.number(shed, "MWh", 1),
+            f"{unmet} not met" if unmet else "over all of them",
+            "error" if shed > _SHED_MW else None,
         ),
     )
 

@@ -21,6 +21,8 @@ _PLAN_SLACK_MW = 0.01  # plans are often rounded, or are a solver's output
 
 def check_inputs(study: Study) -> None:
     """Raise `InputError` for the first contradiction."""
+    if not study.sources:
+        raise InputError(f"'{study.name}' has no unit, renewable or store, so there is nothing to schedule.")
     for find in (_ratings, _renewables, _storage, _plans):
         for problem in find(study):
             raise InputError(problem)

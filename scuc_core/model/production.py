@@ -88,6 +88,14 @@ def add_ramps(model: Model) -> None:
         lags < climb_hours[:, None]
     )
     short_at_stop = limits.span[:, None] - (limits.stated_stop_next if counts_reserve else limits.stop_next)
+    # A unit that may run for a single hour can start and stop at once, so each limit needs a row of its own.
+    if len(rows := np.flatnonzero(limits.brief & short_at_stop.any(axis=1) & (short[:, 0] > 0))):
+        ceiling = (
+            times(limits.span, is_on)
+            - times(np.maximum(short[:, :1] - short_at_stop, 0), starts)
+            - times(short_at_stop, model.following(stops))
+        )
+        model.require("brief_stop_limit", (reach - ceiling)[rows] <= 0)
     short_at_stop = np.where(
         limits.brief[:, None], np.maximum(short_at_stop - short[:, :1], 0), short_at_stop
     )

@@ -28,7 +28,7 @@ class Search:
     history: tuple[tuple[float, float | None, float | None], ...] = ()
     """Seconds, objective and bound, whenever one of the two moved."""
     labels: dict[str, str] = field(default_factory=dict)
-    """Khodaei's label for each contingency: `corrective`, `preventive` or `islanding`."""
+    """Khodaei's label for each contingency: `corrective` or `preventive`; or else `unmet` or `islanding`."""
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from scuc_core.solving.prices import split_prices
 from scuc_core.solving.tracker import Tracker
 
 _MOST_ROUNDS = 25
-_MANY_UNITS = 10
+MANY_UNITS = 10
 """With many units, a dive is tried first: the relaxation's bound alone often proves the gap."""
 _PATIENCE = 3
 """Searches of the master that may fail to narrow the gap before the decomposition gives up."""
@@ -51,22 +51,28 @@ class Benders:
         """For a study with switching."""
         return Positions(self.formulation)
 
-    def search(self, start: np.ndarray | None) -> None:
-        """Until the gap is proven, time is up, or further cuts no longer narrow it."""
+    def begin(self, start: np.ndarray | None) -> None:
+        """All that needs only linear programmes."""
         tracker = self.tracker
         if start is not None:
             self.settle(start)
-        if len(self.formulation.study.units) >= _MANY_UNITS:
+        if len(self.formulation.study.units) >= MANY_UNITS:
             self._sketch()
             self._dive(0.5)
             self._tighten_relaxation()
-            self._dive(0.9)
+            if not tracker.is_nearly_proven:
+                self._dive(0.9)
         else:
             self._tighten_relaxation()
-        idle, share = 0, 0.7
+
+    def search(self) -> None:
+        """Until the gap is proven, time is up, or further cuts no longer narrow it."""
+        tracker, idle, share = self.tracker, 0, 0.7
+        if tracker.is_nearly_proven and not tracker.is_over():
+            self._search_master(tuning.BOUND_ONLY, 1.0)
         while not tracker.is_over() and idle < _PATIENCE:
             before, bound_before = self._width(), tracker.bound
-            x, was_misled = self._search_master(share)
+            x, was_misled = self._search_master(tuning.search_options(), share)
             if was_misled:
                 continue
             if x is None or (tracker.best and tracker.is_over()):
@@ -75,7 +81,7 @@ class Benders:
             if not self._width() < before - 0.02 * min(before, 10 * tracker.allowance(bound_before)):
                 idle, share = idle + 1, share / 3
 
-    def _search_master(self, share: float) -> tuple[np.ndarray | None, bool]:
+    def _search_master(self, options: dict[str, Any], share: float) -> tuple[np.ndarray | None, bool]:
         """Each commitment that promises to beat the best is dispatched at once. The search ends early, as
         misled, if one costs much more than the cuts foresaw."""
         tracker, program, misled = self.tracker, self.formulation.program, []
@@ -88,7 +94,7 @@ class Benders:
             if self.master.relax(x, self.master.searched)[1] > foreseen + allowance / 2:
                 misled.append(x)
 
-        options = tuning.search_options() | tuning.gap_options(tracker, share)
+        options = options | tuning.gap_options(tracker, share)
         start = tracker.best.x if tracker.best else None
         x, bound = self.master.search(options, start, lambda bound: tracker.hear(bound) or bool(misled), look)
         tracker.prove(bound)
@@ -222,9 +228,9 @@ class Benders:
                 return False
         return True
 
-    def _tighten_relaxation(self) -> np.ndarray | None:
+    def _tighten_relaxation(self) -> None:
         """Cuts are cheap while the master is an LP, and most of them serve the integer problem too."""
-        tracker, bounds, x = self.tracker, [-np.inf] * 2, None
+        tracker, bounds = self.tracker, [-np.inf] * 2
         for _ in range(_MOST_ROUNDS):
             if tracker.is_over():
                 break
@@ -238,7 +244,6 @@ class Benders:
             if self._explore(x).estimate - bound < close:
                 break
             bounds.append(bound)
-        return x
 
     def _try(self, x: np.ndarray) -> None:
         tracker = self.tracker

@@ -40,13 +40,20 @@ class Direct:
                 tracker.prove(self.live.highs.objective)
                 self.live.load_branches(self.live.broken_branches(relaxed, _NEARLY))
         options = {"mip_rel_gap": tracker.target}
+        bound_only = tracker.is_nearly_proven and not self.is_tightened
         while not tracker.is_over():
             live, shape = self.live, self._shape()
             self._free()
             seed = tracker.best.x_in(self.formulation)[live.columns[live.integer]] if tracker.best else None
             outcome = live.highs.solve_mip(
                 live.integer,
-                (tuning.LEAN if self.is_tightened else tuning.search_options())
+                (
+                    tuning.BOUND_ONLY
+                    if bound_only
+                    else tuning.LEAN
+                    if self.is_tightened
+                    else tuning.search_options()
+                )
                 | options
                 | {"time_limit": tracker.seconds_left},
                 None if seed is None else np.round(seed),
@@ -60,7 +67,9 @@ class Direct:
             if solution := self.dispatch(x := self._in_program(outcome.values), x):
                 tracker.offer(solution)
                 self._embed_violated(solution)
-            if self._shape() == shape:
+            if bound_only:
+                bound_only = False
+            elif self._shape() == shape:
                 # HiGHS's own gap counts shedding in its denominator, and ours does not.
                 if "mip_abs_gap" in options:
                     return

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from scuc_core.physics.grid import field
+from scuc_core.results.schedule import Schedule
 from scuc_core.solving.extract import closed_branches
 from scuc_core.solving.formulation import Solution
 from scuc_core.solving.search import Searcher
@@ -12,6 +13,7 @@ from scuc_core.solving.tracker import Tracker
 from scuc_core.study import Outage
 
 _GAP = 0.003
+_NOTICEABLE_MW = 1e-3
 
 
 def label_contingencies(searcher: Searcher, solution: Solution) -> dict[str, str]:
@@ -43,6 +45,16 @@ def label_contingencies(searcher: Searcher, solution: Solution) -> dict[str, str
     for name in ("is_charging", "output"):
         x[formulation[name]] = blind[name]
     return labels | dict.fromkeys(searcher.unmet(x, solution), "preventive")
+
+
+def label_unmet(schedule: Schedule) -> dict[str, str]:
+    """The contingencies that shed more than normal operation does."""
+    normal = schedule.shed_mw.sum(axis=0)
+    return {
+        state.name: "unmet"
+        for state in schedule.states
+        if state.kind == "contingency" and state.shed_mw.sum() > normal[state.hour - 1] + _NOTICEABLE_MW
+    }
 
 
 def _ignoring_contingencies(solution: Solution, outer: Tracker) -> Solution | None:

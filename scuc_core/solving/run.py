@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from scuc_core.errors import InputError
 from scuc_core.explain import check_inputs, explain
 from scuc_core.results.outcome import Search
 from scuc_core.results.progress import Progress
@@ -15,7 +16,7 @@ from scuc_core.results.result import Result
 from scuc_core.solving.extract import to_schedule
 from scuc_core.solving.failure import explain_failure, explain_search
 from scuc_core.solving.formulation import Solution
-from scuc_core.solving.labels import label_contingencies
+from scuc_core.solving.labels import label_contingencies, label_unmet
 from scuc_core.solving.repair.schedule import repair
 from scuc_core.solving.search import Searcher
 from scuc_core.solving.tracker import Tracker
@@ -41,6 +42,8 @@ def solve(
 
     Raises `InputError` if the inputs contradict each other.
     """
+    if start is not None and not isinstance(start, Result):
+        raise InputError(f"start must be the Result of an earlier solve, not a {type(start).__name__}")
     study = study.with_settings(switchable, **settings)
     timings: dict[str, float] = {}
 
@@ -76,6 +79,7 @@ def solve(
         if study.settings.repair:
             schedule, report = repair(solution, schedule, binding, start)
     with stage("check", "Checking"):
+        search = replace(search, labels=search.labels | label_unmet(schedule))
         result = Result(study, search, schedule, prices, report)
         verdict = check(study, schedule, result.summary)
         messages = (*explain_search(study, search, timed_out), *explain(result))

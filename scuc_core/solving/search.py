@@ -9,9 +9,9 @@ import numpy as np
 from scuc_core.model.snapshots import Loss
 from scuc_core.results.outcome import Prices
 from scuc_core.results.result import Result
-from scuc_core.solving.benders import Benders
+from scuc_core.solving.benders import MANY_UNITS, Benders
 from scuc_core.solving.direct import Direct
-from scuc_core.solving.extract import from_result
+from scuc_core.solving.extract import closed_branches, from_result, is_fed, sources_on
 from scuc_core.solving.formulation import Formulation, Solution
 from scuc_core.solving.small import SmallBenders
 from scuc_core.solving.states import unavoidable_shortfalls
@@ -64,10 +64,13 @@ class Searcher:
         else:
             if seed is not None and self._is_exact:
                 self._offer_exact(seed)
-            self.benders.search(seed)
+            self.benders.begin(seed)
+            has_network = _has_network(formulation.study)
+            if has_network:
+                self.benders.search()
             if tracker.best and self._is_exact:
                 self._offer_exact(tracker.best.x)
-            if not tracker.is_over() and (self._fits_whole or tracker.best is None):
+            if not tracker.is_over() and (self._fits_whole or not has_network or tracker.best is None):
                 self.direct.search(None)
         self._polish()
 
@@ -109,8 +112,18 @@ class Searcher:
     def prices(self, solution: Solution) -> tuple[Prices, list[Loss]]:
         """With the solution's commitment and topology fixed, and the losses that bind."""
         if self._is_exact or self.tracker.method == "direct" or solution.formulation is not self.formulation:
-            return self.direct.prices(solution)
-        return self.benders.prices(solution)
+            prices, binding = self.direct.prices(solution)
+        else:
+            prices, binding = self.benders.prices(solution)
+        if self.formulation.settings.network != "none":
+            # Where no source runs, duals are arbitrary, and one more MW would be shed.
+            dead = ~is_fed(self.formulation.grid, closed_branches(solution), sources_on(solution))
+            prices.energy[dead], prices.loss[dead], prices.congestion[dead] = (
+                self.formulation.settings.voll,
+                0,
+                0,
+            )
+        return prices, binding
 
     @property
     def _is_exact(self) -> bool:
@@ -137,9 +150,13 @@ class Searcher:
             self.benders.positions.improve(self.benders.day, own, moving, self._dispatch, tracker)
 
 
+def _has_network(study: Study) -> bool:
+    return study.settings.network != "none" and bool(study.branches)
+
+
 def _method(study: Study) -> str:
-    """Decomposition pays once there is a network to take out of the commitment problem."""
+    """Decomposition pays once there is a network to take out of the problem, or enough units for a dive."""
     settings = study.settings
     if settings.method != "auto":
         return settings.method
-    return "direct" if settings.network == "none" or not study.branches else "benders"
+    return "benders" if _has_network(study) or len(study.units) >= MANY_UNITS else "direct"

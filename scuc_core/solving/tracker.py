@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 0.25
 _SMALLEST_GAP = 1e-9
+_NEARLY = 2.5
 
 
 class Tracker:
@@ -73,6 +74,11 @@ class Tracker:
         """Whether the best schedule is within the gap, or none can exist."""
         gap = self.gap
         return self.bound == np.inf if gap is None else gap <= self.target * (1 + 1e-6) + _SMALLEST_GAP
+
+    @property
+    def is_nearly_proven(self) -> bool:
+        """Whether a better bound is likely to end the search sooner than a better schedule."""
+        return self.gap is not None and self.gap <= _NEARLY * self.target
 
     def is_over(self) -> bool:
         """Whether the search should end."""

@@ -16,6 +16,8 @@ LEAN = {
     "mip_find_analytic_centre": False,
 }
 """Where the relaxation is tight and small, sub-MIPs, restarts and strong branching only cost time."""
+BOUND_ONLY = LEAN | {"mip_max_nodes": 30}
+"""A short try at proving a schedule that is already good, by the root's cuts."""
 
 
 def search_options() -> dict[str, Any]:

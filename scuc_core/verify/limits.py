@@ -138,8 +138,9 @@ def check_temperatures(
                 When(range(1, hours + 1), worst_state),
             )
             hold(_AFTER, peak, lines.after(peak, worst_amps, minutes), minutes, where=has_state, when=when)
-    else:
-        _warn_of_overheating(found, system.settings.rating, names, peak, ratings.max_c)
+        # What the weather alone overheats passes, but users must hear of it.
+        peak = np.where(lines.after(trace[:, :-1], 0.0, 60.0) > ratings.max_c, peak, -np.inf)
+    _warn_of_overheating(found, system.settings.rating, names, peak, ratings.max_c)
     return float(trace.max())
 
 

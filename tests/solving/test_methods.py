@@ -2,8 +2,10 @@
 
 import pytest
 
-from scuc_core import load, solve
+from scuc_core import InputError, load, solve
 from scuc_core.solving import benders, formulation
+from scuc_core.solving.search import Searcher
+from scuc_core.solving.tracker import Tracker
 from tests.verify.random_studies import random_study
 
 
@@ -14,7 +16,7 @@ def route(request, monkeypatch):
         monkeypatch.setattr(formulation, "_TABLE_CHOICES", 0)
     if request.param == "large":
         monkeypatch.setattr(formulation, "_SMALL_NETWORK", 0)
-        monkeypatch.setattr(benders, "_MANY_UNITS", 1)
+        monkeypatch.setattr(benders, "MANY_UNITS", 1)
         monkeypatch.setattr("scuc_core.solving.search._WHOLE_DAY_COLUMNS", 0)
     return request.param
 
@@ -22,14 +24,16 @@ def route(request, monkeypatch):
 @pytest.mark.parametrize("seed", range(16))
 def test_benders_and_direct_agree_within_their_gaps(seed, route):
     study = random_study(seed).with_settings(gap=1e-3, repair=False)
-    one, other = (solve(study, method=method).search for method in ("direct", "benders"))
-    if one.status == "infeasible":
-        assert other.status == "infeasible"
+    one, other = (Tracker(study.settings) for _ in range(2))
+    for tracker, method in ((one, "direct"), (other, "benders")):
+        Searcher(study.with_settings(method=method), tracker).search()
+    if one.best is None:
+        assert one.search().status == other.search().status == "infeasible"
         return
-    assert one.status == "optimal" and other.status in ("optimal", *["feasible"] * (route == "large"))
-    noise = 1e-6 * abs(one.objective) + 0.02
-    for search, rival in ((one, other), (other, one)):
-        assert all(bound <= rival.objective + noise for _, _, bound in search.history if bound is not None)
+    assert one.is_proven and (other.is_proven or route == "large")
+    # A bound only rises, so the last one speaks for every iteration.
+    least = min(one.best.objective, other.best.objective)
+    assert max(one.bound, other.bound) <= least + 1e-6 * abs(least) + 0.02
 
 
 def test_a_stop_keeps_the_best_schedule_so_far():
@@ -48,3 +52,8 @@ def test_a_start_is_never_made_worse(name):
     first = solve(study, gap=1e-4)
     again = solve(study, gap=0.2, start=first)
     assert again.summary["objective"] <= first.summary["objective"] * (1 + 1e-7)
+
+
+def test_a_start_must_be_a_result():
+    with pytest.raises(InputError, match="start must be the Result"):
+        solve(load("six-bus"), start="run")

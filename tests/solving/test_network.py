@@ -178,3 +178,31 @@ def test_without_wind_a_line_cools_by_natural_convection_and_less_at_altitude():
     # IEEE 738's worked example: 42.4 W/m of natural convection and 39.1 of radiation, at 93.9 microohm/m.
     assert low == pytest.approx(np.sqrt((42.4 + 39.1) / 93.9e-6), rel=0.002)
     assert 0.9 * low < high < 0.98 * low
+
+
+@each_method
+def test_a_bus_that_no_running_source_feeds_is_priced_at_the_value_of_lost_load(method):
+    units = [unit("main"), unit("idle", "z", min_mw=10, initially_on=False)]
+    result = solve(study(units, {"b": [50]}, [line("ab")]), method=method, network="ac", voll=3000)
+    assert result.buses["price"].tolist() == pytest.approx([20, 20, 3000], abs=0.01)
+
+
+def test_a_contingency_that_sheds_load_is_unmet():
+    case = study(
+        [unit("big"), unit("small", most=50)], [100], contingencies=[{"name": "x", "units": ["big"]}]
+    )
+    assert solve(case, security="listed").search.labels == {"x": "unmet"}
+
+
+def test_the_repair_sheds_no_more_after_a_harmless_loss_than_the_linear_model():
+    starting = unit("starting", initially_on=False, startup_limit_mw=100)
+    lines = [line(name, rating=300, r_pu=0.001) for name in ("one", "two")]
+    case = study([starting], {"b": [150]}, lines, contingencies=[{"name": "x", "branches": ["one"]}])
+    summary = solve(case, network="ac", security="listed").summary
+    assert summary["verified"] and summary["contingency_shed_mwh"] == 0
+
+
+def test_a_line_that_the_weather_alone_overheats_is_in_the_headline():
+    case = corridor(50, line("ab", rating=100, max_temperature_c=60), weather=weather(65, 0, 1000))
+    result = solve(case, rating="thermal")
+    assert result.summary["verified"] and "overheats" in result.verdict.headline

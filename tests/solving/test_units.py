@@ -85,3 +85,15 @@ def test_output_that_cannot_come_down_is_infeasible_and_named(method):
     result = solve(study([unit("base", min_mw=80, must_run=True)], [100, 60]), method=method, network="dc")
     assert result.summary["status"] == "infeasible"
     assert np.all([word in result.messages[0].text for word in ("Hour 2", "20 MW", "base")])
+
+
+@pytest.mark.parametrize(("start_mw", "stop_mw"), [(20, 20), (20, 35), (35, 20)])
+def test_a_quick_unit_keeps_both_its_limits_in_a_run_of_one_hour_or_two(start_mw, stop_mw, method):
+    quick = unit("quick", min_mw=10, initially_on=False, startup_limit_mw=start_mw, shutdown_limit_mw=stop_mw)
+    result = solve(study([quick, BACKUP], [80, 80, 0, 80, 0]), method=method)
+    assert output(result, "quick") == pytest.approx([start_mw, stop_mw, 0, 20, 0])
+
+
+def test_a_study_with_no_source_is_refused(method):
+    with pytest.raises(InputError, match="nothing to schedule"):
+        solve(study([], [10]), method=method)

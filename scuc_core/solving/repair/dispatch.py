@@ -202,6 +202,9 @@ class Dispatch:
         )
         states[solved] = flowing[solved]
         fine &= self.limits.stress(states, self._currents(states)).holds
+        # A state may be able to serve load that its hour sheds.
+        for at in np.flatnonzero(fine & (states.shed_mw.sum(axis=0) > _NOTICEABLE_MW)):
+            fine[at] = self._extra(states[at : at + 1]) <= _NOTICEABLE_MW
         self._keep(states)
         self._buy(move[:, fine], states.hour[fine])
         joining: list[Loss] = []

@@ -70,7 +70,7 @@ def recommit(dispatch: Dispatch, hours: np.ndarray) -> np.ndarray | None:
 
 
 def _needed_units(dispatch: Dispatch, hours: np.ndarray) -> np.ndarray:
-    """The commitment, with the units added that each of these hours wants most when it may run a part of any."""
+    """The commitment, plus the units that each of these hours wants most when it may run a part of any."""
     formulation, x = dispatch.formulation, dispatch.x
     is_on, by_hour = formulation["is_on"], formulation.dispatch_by_hour()
     needed = np.round(x[is_on])

@@ -143,7 +143,7 @@ class Step(Problem):
         can_absorb = frame.formulation.program.lower[frame.formulation["output"][:, hours]] < 0
         room_below = np.where(is_state & ~can_absorb, np.maximum(now, 0.0), np.inf)
         up, down = self._output = (
-            self.columns(able, charges.output),
+            self.columns(able, charges.output, np.where(is_state & ~can_absorb, np.maximum(-now, 0.0), 0.0)),
             self.columns(able, charges.output, 0, room_below),
         )
 
