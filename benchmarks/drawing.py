@@ -1,4 +1,4 @@
-"""How long result pages take to draw at 118 buses, against the demo; and from Solve to charts.
+"""How long result pages take to draw at 118 buses, against the demo.
 
 A drawing runs from the click on the menu until the page's last chart stands, in headless Chromium.
 """

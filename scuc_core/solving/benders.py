@@ -84,7 +84,8 @@ class Benders:
     def _search_master(self, options: dict[str, Any], share: float) -> tuple[np.ndarray | None, bool]:
         """Each commitment that promises to beat the best is dispatched at once. The search ends early, as
         misled, if one costs much more than the cuts foresaw."""
-        tracker, program, misled = self.tracker, self.formulation.program, []
+        tracker, program = self.tracker, self.formulation.program
+        misled: list[np.ndarray] = []
 
         def look(x: np.ndarray) -> None:
             foreseen, allowance = program.cost @ x + program.offset, tracker.allowance()
