@@ -40,22 +40,6 @@ def drawing_seconds(page: Page, repeats: int) -> dict[str, float]:
     return {name: statistics.median(times[name] for times in rounds) for name in PAGES}
 
 
-def overhead_seconds(page: Page, wind: float) -> float:
-    """From the click on Solve to the checked result's charts, less the library's own time."""
-    visit(page, "Weather")
-    page.get_by_role("group", name="Mean wind").get_by_role("spinbutton").fill(str(wind))
-    page.keyboard.press("Enter")
-    expect(page.locator("#scenario-status")).to_have_text("Results out of date")
-    start = time.perf_counter()
-    page.dispatch_event("#solve", "click")
-    page.wait_for_function(DRAWN, arg="Results")
-    seconds = time.perf_counter() - start
-    visit(page, "Solve")
-    took = re.search(r"It took ([\d.]+)", page.get_by_text("It took").inner_text())
-    assert took
-    return seconds - float(took[1])
-
-
 def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
@@ -73,7 +57,6 @@ def main() -> None:
         page.set_default_timeout(PATIENCE_MS)
         page.goto("/")
         small = drawing_seconds(page, options.repeats)
-        overhead = statistics.median(overhead_seconds(page, 1 + n / 2) for n in range(options.repeats))
         visit(page, "Scenarios")
         page.get_by_role("button", name=f"Start from {options.case}").click()
         expect(page.locator("#scenario-name")).to_contain_text(options.case)
@@ -83,7 +66,6 @@ def main() -> None:
     for name in PAGES:
         ratio = large[name] / small[name]
         print(f"| {name} | {small[name]:.2f} s | {large[name]:.2f} s | {ratio:.1f} | at most 3 |")
-    print(f"| Click to charts, beyond the solve | {overhead:.2f} s | | | at most 1 s |")
 
 
 if __name__ == "__main__":

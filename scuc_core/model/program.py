@@ -64,7 +64,6 @@ class Program:
         self.row_snapshot, self.defines = np.full((2, first), -1)
         np.maximum.at(self.row_level, entries.row, self.level[entries.col])
         np.maximum.at(self.row_snapshot, entries.row, self.snapshot[entries.col])
-        self.row_hour = np.where(self.row_snapshot >= 0, self.model.snapshots.hour[self.row_snapshot], -1)
         bounded = (self.watched_branch[entries.col] >= 0) & (entries.data < 0)
         self.defines[entries.row[bounded]] = entries.col[bounded]
         """The watched column that each row bounds from below, or -1."""

@@ -28,9 +28,11 @@ def test_a_full_line_parts_the_prices(method):
 @each_method
 def test_a_price_with_losses_is_the_cost_of_one_more_mw(method):
     def run(load_mw):
-        return solve(
-            corridor(load_mw, line("ab", r_pu=0.03, rating=150)), method=method, network="ac", repair=False
+        """The peak in hour 2 holds the loss tangents in place."""
+        case = study(
+            [unit("cheap", "a"), unit("dear", "b", 50)], {"b": [load_mw, 120]}, [line("ab", r_pu=0.03)]
         )
+        return solve(case, method=method, network="ac", repair=False)
 
     result = run(100)
     rise = (run(100.1).summary["objective"] - result.summary["objective"]) / 0.1
@@ -109,7 +111,8 @@ def test_a_breaker_closes_only_within_its_standing_angle(limit_deg, method):
     case = study(units, {"b": [0, 150], "c": [100, 0]}, lines, breakers=breakers)
     result = solve(case, method=method, switching="free")
     assert result.branches.query("branch == 'ac'")["closed"].tolist() == [False, True]
-    assert output(result, "cheap") == pytest.approx([min(100, np.radians(limit_deg) / 0.2 * 100), 150])
+    # In hour 2, line ac carries a third of what bus a gives beyond bus c: (135 - 15) / 3 = 40.
+    assert output(result, "cheap") == pytest.approx([min(100, np.radians(limit_deg) / 0.2 * 100), 135])
 
 
 @each_method
