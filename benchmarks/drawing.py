@@ -55,11 +55,13 @@ def main() -> None:
     ):
         page = browser.new_page(base_url=server.url, viewport={"width": 1366, "height": 900})
         page.set_default_timeout(PATIENCE_MS)
+        server.wait_until_idle()
         page.goto("/")
         small = drawing_seconds(page, options.repeats)
         visit(page, "Scenarios")
         page.get_by_role("button", name=f"Start from {options.case}").click()
         expect(page.locator("#scenario-name")).to_contain_text(options.case)
+        server.wait_until_idle()
         large = drawing_seconds(page, options.repeats)
 
     print(f"| Page | demo | {options.case} | Ratio | Target |\n| --- | --- | --- | --- | --- |")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import logging
 import multiprocessing
+import os
 import sys
 import time
 import warnings
@@ -70,7 +71,12 @@ def print_rows(problem: str, ours: Run, rival: str, theirs: Run, gap: float) -> 
 
 def _timed(modules: tuple[str, ...], solve: Callable[..., tuple[float, float]], *arguments: Any) -> Run:
     logging.disable(logging.WARNING)
-    with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(None):
+    with (
+        warnings.catch_warnings(action="ignore"),
+        open(os.devnull, "w") as nowhere,
+        contextlib.redirect_stdout(nowhere),
+    ):
+        os.dup2(nowhere.fileno(), 1)  # HiGHS prints its banner from C
         for module in modules:
             import_module(module)
         start = time.perf_counter()
