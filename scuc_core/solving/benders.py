@@ -220,7 +220,8 @@ class Benders:
             "topologies": [[None]] * formulation.hours,
             "most_apart": x[formulation["penalty"][0]] + allowance / 20,
         }
-        for care in (Care.SETTLED, Care.COMPLETE)[: 1 + (bool(formulation.apart) and not len(self._lines))]:
+        solves_all = formulation.apart and not len(self._lines)
+        for care in (Care.SETTLED, Care.COMPLETE) if solves_all else (Care.SETTLED,):
             sweep = self._sweep(x, care, **options)
             # A wide gap is no reason to shed load that one more unit would serve.
             shedding = sweep.estimate - sweep.solution.objective + sweep.solution.shedding

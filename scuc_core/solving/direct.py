@@ -45,15 +45,10 @@ class Direct:
             live, shape = self.live, self._shape()
             self._free()
             seed = tracker.best.x_in(self.formulation)[live.columns[live.integer]] if tracker.best else None
+            effort = tuning.LEAN if self.is_tightened else tuning.search_options()
             outcome = live.highs.solve_mip(
                 live.integer,
-                (
-                    tuning.BOUND_ONLY
-                    if bound_only
-                    else tuning.LEAN
-                    if self.is_tightened
-                    else tuning.search_options()
-                )
+                (tuning.BOUND_ONLY if bound_only else effort)
                 | options
                 | {"time_limit": tracker.seconds_left},
                 None if seed is None else np.round(seed),

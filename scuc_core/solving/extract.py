@@ -118,6 +118,12 @@ def _with_dead_islands(grid: Grid, on: np.ndarray, losses: list[Loss], states: l
     ]
 
 
+def put_commitment(formulation: Formulation, x: np.ndarray, is_on: np.ndarray) -> None:
+    """Write a commitment into `x`, with the starts and stops that follow from it."""
+    change = np.diff(np.column_stack([field(formulation.study.units, "initially_on"), is_on]))
+    x[formulation["is_on"]], x[formulation["starts"]], x[formulation["stops"]] = is_on, change > 0, change < 0
+
+
 def from_result(formulation: Formulation, result: Result) -> tuple[np.ndarray, np.ndarray] | None:
     """An earlier result's decisions as columns, and its switchable lines' states; None if it differs."""
     study, earlier, schedule = formulation.study, result.study, result.schedule
@@ -128,12 +134,7 @@ def from_result(formulation: Formulation, result: Result) -> tuple[np.ndarray, n
     x, count = np.zeros(formulation.program.size), len(study.units)
     x[formulation["output"]] = schedule.p_mw
     if count:
-        change = np.diff(np.column_stack([field(study.units, "initially_on"), schedule.on[:count]]))
-        x[formulation["is_on"]], x[formulation["starts"]], x[formulation["stops"]] = (
-            schedule.on[:count],
-            change > 0,
-            change < 0,
-        )
+        put_commitment(formulation, x, schedule.on[:count])
     if study.storage:
         x[formulation["is_charging"]] = schedule.p_mw[-len(study.storage) :] < 0
     was = dict(zip((branch.name for branch in earlier.branches), schedule.closed, strict=True))

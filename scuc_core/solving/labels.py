@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from scuc_core.physics.grid import field
 from scuc_core.results.schedule import Schedule
-from scuc_core.solving.extract import closed_branches
+from scuc_core.solving.extract import closed_branches, put_commitment
 from scuc_core.solving.formulation import Solution
 from scuc_core.solving.search import Searcher
 from scuc_core.solving.tracker import Tracker
@@ -40,11 +39,10 @@ def label_contingencies(searcher: Searcher, solution: Solution) -> dict[str, str
     is_on = np.round(
         np.where(is_paid[:, None], blind["is_on"], np.maximum(blind["is_on"], solution["is_on"]))
     )
-    change = np.diff(np.column_stack([field(units, "initially_on"), is_on]))
-    x[formulation["is_on"]], x[formulation["starts"]], x[formulation["stops"]] = is_on, change > 0, change < 0
+    put_commitment(formulation, x, is_on)
     for name in ("is_charging", "output"):
         x[formulation[name]] = blind[name]
-    return labels | dict.fromkeys(searcher.unmet(x, solution), "preventive")
+    return labels | dict.fromkeys(searcher.worse_off(x, solution), "preventive")
 
 
 def label_unmet(schedule: Schedule) -> dict[str, str]:

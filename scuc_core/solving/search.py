@@ -92,7 +92,7 @@ class Searcher:
         found = self._dispatch(x)
         return found.objective if found and found.is_balanced else None
 
-    def unmet(self, x: np.ndarray, solution: Solution) -> set[str]:
+    def worse_off(self, x: np.ndarray, solution: Solution) -> set[str]:
         """The contingencies that would shed more with the commitment of `x` than with the solution's.
 
         Of many, only the solution's suspects are tried, each alone, in the hours that lose a unit.

@@ -12,6 +12,7 @@ from scuc_core.solving.positions import Positions
 from scuc_core.solving.repair.dispatch import Dispatch
 from scuc_core.solving.repair.entries import Problem
 from scuc_core.solving.repair.step import Frame
+from scuc_core.solving.repair.successive import WARM_LEVEL
 
 _SECONDS = 30.0
 _MOST_BUSES, _MOST_BUSES_TOGETHER = 60, 1000
@@ -46,7 +47,7 @@ def recommit(dispatch: Dispatch, hours: np.ndarray) -> np.ndarray | None:
         running = np.round(x[is_on]) if together else _needed_units(dispatch, hours)
         frame.lower[np.searchsorted(frame.columns, is_on[:, others])] = running[:, others]
     if together:
-        step: Problem = dispatch.stepper.step(frame, points, level=2)
+        step: Problem = dispatch.stepper.step(frame, points, WARM_LEVEL)
     else:
         frame.add_to(step := Problem(), x)
     output, before = frame.of("output", others), x[formulation["output"][:, others]]
@@ -81,7 +82,7 @@ def _needed_units(dispatch: Dispatch, hours: np.ndarray) -> np.ndarray:
             free = np.setdiff1d(np.append(columns, is_on[:, hour]), formulation["shed_if_failed"])
             frame = Frame(formulation, np.array([hour]), free, rows[sharers == 1])
             at = np.searchsorted(frame.columns, is_on[:, hour])
-            highs = dispatch.stepper.step(frame, dispatch.points_of(np.array([hour])), level=2).load()
+            highs = dispatch.stepper.step(frame, dispatch.points_of(np.array([hour])), WARM_LEVEL).load()
             for _ in range(_MOST_ADDED):
                 highs.set_bounds(at, needed[:, hour], frame.upper[at])
                 if not highs.solve() or (wanted := highs.values()[at] - needed[:, hour]).max() < _A_PART:
