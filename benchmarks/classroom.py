@@ -26,7 +26,7 @@ from scuc_app.jobs.processes import memory_gb
 from scuc_app.store import codec
 from scuc_app.store.store import Store
 from scuc_app.ui import money
-from scuc_app.ui.jobs import POLL_MS
+from scuc_app.ui.jobs import SOLVE_POLL_MS
 from scuc_core.readers.tables import with_hours
 from tests.harness import Server
 from tests.visitor import Visitor, text_of
@@ -77,7 +77,7 @@ class Student(Visitor):
         """While a solve is under way the page polls, and Results is drawn again for each better schedule."""
         until = time.monotonic() + seconds
         while self.solving and time.monotonic() < until:
-            time.sleep(POLL_MS / 1000)
+            time.sleep(SOLVE_POLL_MS / 1000)
             before = self.props.get(("solve-state", "data"))
             self.solving = self.status() in ("Queued", "Solving")
             state = self.props["solve-state", "data"]
@@ -168,7 +168,7 @@ def measure_memory(server: Server, store: Store, solves: int) -> None:
         for _ in range(each):
             student.solve_own()
             while student.solving:
-                student.pause(POLL_MS / 1000)
+                student.pause(SOLVE_POLL_MS / 1000)
             assert student.sees_own_result()
 
     started, readings = server.output.count("is ready"), []

@@ -17,10 +17,11 @@ from playwright.sync_api import Page, expect, sync_playwright
 import scuc_core
 from scuc_app.store import codec
 from scuc_app.store.store import Store
-from tests.dashboard.browsing import status, type_in, visit
+from tests.dashboard.browsing import settle, status, type_in, visit
 from tests.harness import PATIENCE, Server, launch_chromium
 
-DRAWN = """() => document.querySelector("h1")?.textContent === "Results"
+DRAWN = """() => document.getElementById("scenario-status")?.textContent === "Results up to date"
+    && document.querySelector("h1")?.textContent === "Results"
     && document.querySelector("#results-dispatch .main-svg")
     && !document.querySelector(".dash-graph:not(:has(.main-svg))")
     && !/These results|best schedule so far/.test(document.querySelector("#view").textContent)"""
@@ -31,12 +32,11 @@ def click_seconds(page: Page, wind: float) -> float:
     visit(page, "Weather")
     type_in(page, "weather", 14, "wind_speed_m_s", str(wind))
     expect(status(page)).to_have_text("Results out of date")
+    settle(page)
     start = time.perf_counter()
     page.dispatch_event("#solve", "click")
     page.wait_for_function(DRAWN, polling=25)
-    seconds = time.perf_counter() - start
-    expect(status(page)).to_have_text("Results up to date")
-    return seconds
+    return time.perf_counter() - start
 
 
 def library_seconds(store: Store) -> float:

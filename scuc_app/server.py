@@ -8,6 +8,7 @@ import logging.handlers
 import signal
 import socket
 import sys
+import threading
 from collections.abc import Callable
 from contextlib import closing, suppress
 from importlib import import_module
@@ -28,6 +29,7 @@ from scuc_core.errors import InputError
 LOG_FILE = "server.log"
 
 _THREADS = 8
+_WAITERS, _QUICK_SECONDS = 2, 10.0
 _CONNECTIONS = 500  # a browser opens six; Windows can wait on 512
 
 log = logging.getLogger(__name__)
@@ -38,6 +40,7 @@ def create_server(runner: Runner, access: Access) -> flask.Flask:
     server = flask.Flask(__name__, static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     guard(server, runner, access)
+    waiters = threading.Semaphore(_WAITERS)
 
     @server.get(HEALTH)
     def health() -> tuple[Response, int]:
@@ -49,6 +52,17 @@ def create_server(runner: Runner, access: Access) -> flask.Flask:
         if flask.request.method == "GET":
             current_workspace().open_link(token)
         return flask.redirect(local_path(flask.request.args.get("next", "/")))
+
+    @server.get("/_news/<job_id>")
+    def news(job_id: str) -> Response:
+        """Answers as soon as a quick job has news. A wait holds a thread, so a crowd is left to its polls."""
+        job, seen = current_workspace().job(job_id), flask.request.args.get("seen") or None
+        if not waiters.acquire(blocking=False):
+            return flask.jsonify(False)
+        try:
+            return flask.jsonify(runner.has_news(job.id, seen, _QUICK_SECONDS - job.seconds))
+        finally:
+            waiters.release()
 
     @server.errorhandler(InputError)
     def refused(error: InputError) -> Response:
@@ -101,7 +115,7 @@ def serve(
         web = waitress.create_server(
             server,
             sockets=[listener],
-            threads=_THREADS,
+            threads=_THREADS + _WAITERS,
             connection_limit=_CONNECTIONS,
             asyncore_use_poll=True,
             max_request_body_size=MAX_REQUEST_BYTES,

@@ -8,6 +8,7 @@ from itertools import cycle
 from typing import Any
 
 import plotly.graph_objects as go
+import plotly.io
 
 from scuc_core.study import Study
 
@@ -54,6 +55,8 @@ TEMPLATE = go.layout.Template(
         "bargap": 0.25,
     }
 )
+# Plotly takes its default as it is, but validates a named template again for every figure, at 6 ms each.
+plotly.io.templates.default = TEMPLATE
 
 
 def label(text: object) -> str:
@@ -68,7 +71,7 @@ def labels(texts: Iterable[object]) -> list[str]:
 
 def figure(x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
     """An empty figure in the house style."""
-    chart = go.Figure(layout={"template": TEMPLATE, "xaxis_title": x_title, "yaxis_title": y_title})
+    chart = go.Figure(layout={"xaxis_title": x_title, "yaxis_title": y_title})
     return chart.update_layout(**layout)
 
 
@@ -79,7 +82,7 @@ def by_hour(chart: go.Figure, hours: int) -> go.Figure:
     """
     step = 1 if hours <= 8 else 3 if hours <= 36 else 12 * -(-hours // 120)
     chart.update_xaxes(range=[0.5, hours + 0.5], tick0=0, dtick=step, hoverformat=".3~r", fixedrange=True)
-    return chart.update_layout(template=TEMPLATE, meta={**(chart.layout.meta or {}), "hours": hours})
+    return chart.update_layout(meta={**(chart.layout.meta or {}), "hours": hours})
 
 
 def hourly_figure(hours: int, y_title: str = "", **layout: Any) -> go.Figure:

@@ -28,6 +28,7 @@ TASKS = ("scuc_app.tasks",)
 
 _LARGE_BUS_HOURS = 1000
 _DOUBLE_CLICK_SECONDS = 3.0
+_WAIT_STEP_SECONDS = 0.02
 
 
 class Runner:
@@ -98,6 +99,18 @@ class Runner:
             else:
                 entry.message, entry.stop_asked = "Stopped on request.", time.monotonic()
         self._supervisor.wake()
+
+    def has_news(self, job_id: str, seen: str | None, seconds: float) -> bool:
+        """Whether a job ends within this time, or has other outputs than those `seen`."""
+        deadline = time.monotonic() + seconds
+        while True:
+            with self._lock:
+                entry = self._queue.entries.get(job_id)
+                if not entry or entry.ended or (self._queue.twin(entry) or entry).output_id != seen:
+                    return True
+            if time.monotonic() >= deadline:
+                return False
+            time.sleep(_WAIT_STEP_SECONDS)
 
     def jobs(self, owner: str, limit: int = -1, **equal: str | None) -> list[Job]:
         """A workspace's jobs, the newest first: the record, with the live state of those under way."""

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _FIRST_PREVIEW_SECONDS = 1.0
 _PREVIEW_SECONDS = 3.0
+_QUICK_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,9 @@ class Task:
         """Pass on a solve's progress, with its best schedule as the output `result`."""
         self.report(progress.stage, objective=progress.objective, bound=progress.bound, gap=progress.gap)
         self._unshown = progress.best or self._unshown
+        if progress.gap is not None and progress.gap <= self.study.settings.gap:
+            # After a quick search, the checked result is about to arrive, and a preview would only delay it.
+            self._next_preview = max(self._next_preview, self._began + _QUICK_SECONDS)
         self._preview()
 
     def _preview(self) -> None:

@@ -13,6 +13,8 @@ from scuc_app.ui.glossary import term
 from scuc_app.workspace import Job, current_workspace
 
 POLL_MS, QUEUED_POLL_MS = 300, 1200
+SOLVE_POLL_MS = 800
+"""A poll costs the browser 70 ms on Results. A solve's results come sooner, by the route `_news`."""
 # Dash drops a callback's first call if the callback before it leaves its input alone, so a panel speaks once.
 _UNSEEN = ["unseen"]
 
@@ -53,9 +55,9 @@ class JobPanel:
         )
 
 
-def poll_ms(job: Job | None) -> int:
+def poll_ms(job: Job | None, usual: int = POLL_MS) -> int:
     """How long until the next look. A class's waiting pages would otherwise be most of the server's load."""
-    return QUEUED_POLL_MS if job and (job.position or 1) > 1 else POLL_MS
+    return QUEUED_POLL_MS if job and (job.position or 1) > 1 else usual
 
 
 def stage(job: Job) -> str:
@@ -89,7 +91,7 @@ def status(job: Job) -> Any:
     return html.Div(
         [
             html.Div([html.Strong(stage(job), role="status"), *figures], className="job-line"),
-            dbc.Progress(value=share, striped=not known, animated=not known),
+            dbc.Progress(value=share, striped=not known),
         ],
         className="job-progress",
     )

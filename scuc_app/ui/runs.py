@@ -77,7 +77,7 @@ def solve_state(scenario: Scenario) -> list[Any]:
     last, run = workspace.latest(scenario.id), run_to_show(scenario)
     return [
         scenario.study_hash,
-        last and [last.id, last.active],
+        last and [last.id, last.active, last.output_id],
         run and [run.id, run.output_id, run.message],
     ]
 
@@ -91,10 +91,20 @@ def run_to_show(scenario: Scenario) -> Job | None:
     return next((run for run in workspace.runs(scenario.id) if run.matches(scenario)), newest)
 
 
-def _view(name: str, scenario: Scenario, pinned: str | None) -> Any:
+def _view(name: str, scenario: Scenario, pinned: str | None, keep: bool = False) -> Any:
+    """While new results are on their way, outdated ones are drawn only to `keep` them on a page that has them."""
     workspace, state = current_workspace(), solve_state(scenario)
     last = workspace.latest(scenario.id)
     run = workspace.job(pinned) if pinned else run_to_show(scenario)
+    earlier = None
+    if (
+        run
+        and last
+        and last.active
+        and last.matches(scenario)
+        and not (pinned or keep or run.matches(scenario))
+    ):
+        earlier, run = button("Show the previous results", href=f"?run={run.id}", size="sm"), None
     result = run.result if run else None
     shown = dcc.Store("shown", data={"page": name, "run": run and run.id, "pinned": pinned, "state": state})
     ended = None
@@ -106,7 +116,7 @@ def _view(name: str, scenario: Scenario, pinned: str | None) -> Any:
         ended = notice(remarked.message, "info" if remarked.state == "stopped" else "warning")
     if run is None or result is None:
         if last and last.active:
-            answer = header(name, "The first schedule is on its way.", scenario.study.description)
+            answer = header(name, "The first schedule is on its way.", scenario.study.description, earlier)
             return page(answer, loading("Solving"), shown)
         nothing = empty(
             "No schedule yet", "Solve this scenario to see its results.", solve_button(), "bar-chart"
@@ -152,4 +162,4 @@ def _follow(state: list[Any] | None, shown: dict[str, Any], tab: Tab) -> Any:
     scenario = scenario_of(tab)
     if solve_state(scenario) == shown["state"]:
         raise PreventUpdate
-    return guarded(_view, shown["page"], scenario, shown["pinned"])
+    return guarded(_view, shown["page"], scenario, shown["pinned"], bool(shown["run"]))

@@ -6,7 +6,18 @@ from typing import Any, get_args
 
 import dash
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+)
 
 from scuc_app.ui import jobs
 from scuc_app.ui.blocks import attributes, badge, button, icon, icon_button, notice
@@ -33,7 +44,7 @@ def layout() -> html.Div:
             dcc.Location("address", refresh="callback-nav"),
             dcc.Store("hour", data=1),
             *(dcc.Store(name) for name in ("tab", "redraw", "solve-asked", "solve-started", "solve-state")),
-            dcc.Interval("solve-tick", interval=jobs.POLL_MS, max_intervals=0),
+            dcc.Interval("solve-tick", interval=jobs.SOLVE_POLL_MS, max_intervals=0),
         ]
     )
 
@@ -138,8 +149,11 @@ def _refresh(tab: Tab, _started: str, ticks: int | None, known: list[Any] | None
         "Cancel" if active and active.state == "queued" else [icon("stop-fill"), "Stop"],
         no_update if state == known else state,
         (ticks or 0) + bool(active),
-        jobs.poll_ms(active),
+        jobs.poll_ms(active, jobs.SOLVE_POLL_MS),
     )
+
+
+clientside_callback(ClientsideFunction("solve", "awaitNews"), Input("solve-state", "data"))
 
 
 @callback(Input("solve-asked", "data"), TAB, State("address", "pathname"), prevent_initial_call=True)

@@ -47,8 +47,14 @@ def solve(page):
     expect(status(page)).to_have_text("Results up to date")
 
 
+def settle(page):
+    """Wait until nothing on the page is being fetched or drawn. The bar can be ahead of the page."""
+    expect(page.locator('[data-dash-is-loading="true"], .dash-graph--pending')).to_have_count(0)
+
+
 def traces(page, graph):
     """The name and the values of each trace that a chart has drawn."""
+    settle(page)
     drawn = page.wait_for_function(
         """id => {
             const data = document.querySelector(`#${id} .js-plotly-plot`)?._fullData;
