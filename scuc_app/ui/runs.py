@@ -92,7 +92,7 @@ def run_to_show(scenario: Scenario) -> Job | None:
 
 
 def _view(name: str, scenario: Scenario, pinned: str | None, keep: bool = False) -> Any:
-    """While new results are on their way, outdated ones are drawn only to `keep` them on a page that has them."""
+    """While new results are on their way, outdated ones are drawn only to `keep` them on a page."""
     workspace, state = current_workspace(), solve_state(scenario)
     last = workspace.latest(scenario.id)
     run = workspace.job(pinned) if pinned else run_to_show(scenario)
