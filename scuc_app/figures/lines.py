@@ -69,6 +69,7 @@ def breaker_risk(result: Result, table: pd.DataFrame) -> go.Figure:
         "Failure probability (%)",
         "Breaker",
         showlegend=False,
+        margin_l=style.margin_for(table.branch),
         xaxis_domain=[0, 0.47],
         xaxis2={"domain": [0.53, 1], "title": "EENS (MWh)", "anchor": "y"},
         yaxis={"type": "category", "autorange": "reversed", "showgrid": False},
@@ -120,7 +121,7 @@ def temperatures(result: Result, chosen: str) -> go.Figure:
         style.add_limit(
             chart, study.hours, limit, f"Limit of {style.label(whose)}" if limits[1:] else "Limit"
         )
-    return chart.update_layout(legend={"font_size": 12})
+    return chart.update_layout(legend={"font_size": 12}, margin_t=62 if len(chart.data) > 4 else 44)
 
 
 def heat_terms(result: Result, branch: str) -> go.Figure:

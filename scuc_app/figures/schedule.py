@@ -32,11 +32,13 @@ _PENALTIES = ("shedding", "contingency_shedding", "breaker_repair", "eens")
 def costs(result: Result) -> go.Figure:
     """The total cost by component, leaving out those that are nothing."""
     parts = {name: cost for name, cost in result.costs.items() if abs(cost) >= 0.005 or name == "production"}
-    chart = style.figure("Cost ($)", yaxis={"autorange": "reversed", "showgrid": False})
+    names = [COST_NAMES.get(name, name) for name in parts]
+    chart = style.figure("Cost ($)", margin_l=style.margin_for(names, titled=False))
+    chart.update_yaxes(autorange="reversed", showgrid=False)
     low, high = min(0.0, *parts.values()), max(1.0, *parts.values())
     chart.update_xaxes(range=[1.4 * low, 1.35 * high], showgrid=True, nticks=4)
     return chart.add_bar(
-        y=[COST_NAMES.get(name, name) for name in parts],
+        y=names,
         x=list(parts.values()),
         name="Cost",
         orientation="h",
@@ -106,7 +108,7 @@ def prices(result: Result) -> go.Figure:
     study, total = result.study, result.prices.total
     chart = style.rows_figure(study.hours, [bus.name for bus in study.buses], "Bus")
     low, high = np.nanpercentile(total, (1, 99)) if np.isfinite(total).any() else (0.0, 1.0)
-    return chart.update_layout(height=320).add_heatmap(
+    return chart.update_layout(height=320, margin_r=70).add_heatmap(
         x=np.arange(1, study.hours + 1),
         y=style.labels(bus.name for bus in study.buses),
         z=total.round(2),

@@ -70,8 +70,12 @@ def labels(texts: Iterable[object]) -> list[str]:
 
 
 def figure(x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
-    """An empty figure in the house style."""
-    chart = go.Figure(layout={"xaxis_title": x_title, "yaxis_title": y_title})
+    """An empty figure in the house style.
+
+    Margins grow to fit, but Plotly then draws the chart twice, so they start at what is usually needed.
+    """
+    margin = {"l": 60 if y_title else 8, "b": 50 if x_title else 8}
+    chart = go.Figure(layout={"xaxis_title": x_title, "yaxis_title": y_title, "margin": margin})
     return chart.update_layout(**layout)
 
 
@@ -86,8 +90,13 @@ def by_hour(chart: go.Figure, hours: int) -> go.Figure:
 
 
 def hourly_figure(hours: int, y_title: str = "", **layout: Any) -> go.Figure:
-    """An empty figure over the study's hours."""
-    return by_hour(figure("Hour", y_title, **{"hovermode": "x unified", **layout}), hours)
+    """An empty figure over the study's hours, with room for a legend."""
+    return by_hour(figure("Hour", y_title, **{"hovermode": "x unified", "margin_t": 44, **layout}), hours)
+
+
+def margin_for(names: Iterable[str], titled: bool = True) -> int:
+    """About how many pixels an axis of these names needs."""
+    return 34 * titled + 16 + round(7.5 * max(map(len, names), default=0))
 
 
 def unit_colours(study: Study) -> dict[str, str]:
@@ -138,6 +147,9 @@ def add_limit(chart: go.Figure, hours: int, value: float, name: str) -> go.Figur
 def rows_figure(hours: int, names: Sequence[str], title: str, **layout: Any) -> go.Figure:
     """An hourly figure with a named row for each element, the first on top, and as tall as they need."""
     chart = hourly_figure(hours, title, hovermode="closest", height=min(640, 96 + 26 * len(names)), **layout)
+    chart.update_layout(
+        margin={"l": margin_for(map(_short, names)), "t": 44 if layout.get("showlegend") else 12}
+    )
     ticks = {"tickmode": "array", "tickvals": labels(names), "ticktext": [label(_short(n)) for n in names]}
     crowded = len(names) > 40
     chart.update_yaxes(type="category", autorange="reversed", showgrid=False)

@@ -13,9 +13,10 @@ import pytest
 
 from scuc_app.store.database import Database
 from scuc_app.store.store import Store
+from tests.dashboard.browsing import small_study
 from tests.harness import ROOT, Server, alive, eventually
 from tests.server.studies import endless, tiny
-from tests.visitor import Refused, Visitor, text_of
+from tests.visitor import Refused, Visitor, text_of, walk
 
 pytestmark = pytest.mark.skipif(not psutil.LINUX, reason="These use Linux's signals and limits")
 
@@ -59,6 +60,22 @@ def test_a_killed_worker_is_reported_and_the_next_job_runs(server):
     assert "process ended unexpectedly" in text_of(victim.open("/"))
     assert next_in_line.wait() == SOLVED
     assert server.health()["status"] == "ok"
+
+
+def test_outdated_results_are_a_click_away_while_a_solve_waits(server):
+    blocker, visitor = visit(server, endless()), visit(server, small_study(2))
+    visitor.solve()
+    assert visitor.wait() == SOLVED
+    solve_for_ever(server, blocker)
+    visitor.open("/weather")
+    visitor.type_in("weather", 0, WIND, 7)
+    visitor.solve()
+    waiting = visitor.open("/")
+    blocker.stop()
+    assert "costs" not in text_of(waiting)
+    (link,) = (props for props in walk(waiting) if props.get("href", "").startswith("?run="))
+    assert "costs" in text_of(visitor.open("/", link["href"]))
+    assert visitor.wait() == SOLVED
 
 
 def test_two_tabs_do_not_overwrite_each_other(server):

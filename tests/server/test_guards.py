@@ -22,6 +22,7 @@ def client(tmp_path):
         server.add_url_rule("/", "count", lambda: str(len(current_workspace().scenarios())))
         server.add_url_rule("/", "add", lambda: current_workspace().create(tiny()).id, methods=["POST"])
         server.add_url_rule("/share", "share", lambda: (w := current_workspace()).share(w.scenario().id))
+        server.add_url_rule("/job", "job", lambda: (w := current_workspace()).solve(w.scenario().id).id)
         return server.test_client()
 
     with closing(Runner(Store(tmp_path), Limits(workers=0))) as runner:
@@ -92,6 +93,14 @@ def test_each_browser_has_its_own_workspace_and_a_link_copies_into_it(client):
     assert other.head(link).status_code == 302 and other.get("/").text == "0"
     assert other.get(f"{link}?next=/compare").location == "/compare"
     assert (one.get("/").text, other.get("/").text) == ("1", "1")
+
+
+def test_only_its_owner_hears_of_a_job(client):
+    one, other = client(), client()
+    one.get("/"), other.get("/"), one.post("/")
+    news = f"/_news/{one.get('/job').text}?seen=an-earlier-output"
+    assert one.get(news).json is True
+    assert other.get(news).status_code == 404
 
 
 def test_an_image_on_another_site_does_not_replace_the_workspace(client):

@@ -12,7 +12,7 @@ from scuc_app.jobs.runner import Runner
 from scuc_app.store.store import Store
 from scuc_app.workspace import Workspace
 from scuc_core.results import outcome
-from tests.harness import alive, eventually, finished
+from tests.harness import PATIENCE, alive, eventually, finished
 from tests.server.studies import tiny
 
 TASKS = ("tests.server.tasks",)
@@ -57,6 +57,17 @@ def test_progress_and_outputs_show_while_a_job_runs(user):
     me.gate.touch()
     job = finished(me, job)
     assert job.state == "done" and job.outputs["returned"]
+
+
+def test_a_job_has_news_when_it_has_other_outputs_or_has_ended(user, shared):
+    me = user()
+    job = me.hold()
+    assert shared.has_news(job.id, None, PATIENCE)
+    seen = me.job(job.id).output_id
+    assert seen and not shared.has_news(job.id, seen, 0.1)
+    me.gate.touch()
+    assert shared.has_news(job.id, seen, PATIENCE)
+    assert shared.has_news(job.id, finished(me, job).output_id, 0)
 
 
 def test_a_waiting_job_has_a_place_and_can_be_cancelled(user):
