@@ -23,20 +23,26 @@ from tests.harness import PATIENCE, Server, launch_chromium
 DRAWN = """() => document.getElementById("scenario-status")?.textContent === "Results up to date"
     && document.querySelector("h1")?.textContent === "Results"
     && document.querySelector("#results-dispatch .main-svg")
-    && !document.querySelector(".dash-graph:not(:has(.main-svg))")
+    && !document.querySelector(".dash-graph:not(:has(.main-svg)), .dash-graph--pending")
     && !/These results|best schedule so far/.test(document.querySelector("#view").textContent)"""
+
+# Timed in the page, since each of Playwright's own calls takes tens of milliseconds.
+TIMED = f"""async () => {{
+    const start = performance.now();
+    document.getElementById("solve").click();
+    while (!({DRAWN})()) await new Promise((resolve) => setTimeout(resolve, 25));
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    return (performance.now() - start) / 1000;
+}}"""
 
 
 def click_seconds(page: Page, wind: float) -> float:
-    """Edit the wind in hour 15, press Solve, and wait until the last chart stands."""
+    """Edit the wind in hour 15, press Solve, and wait until the last chart is painted."""
     visit(page, "Weather")
     type_in(page, "weather", 14, "wind_speed_m_s", str(wind))
     expect(status(page)).to_have_text("Results out of date")
     settle(page)
-    start = time.perf_counter()
-    page.dispatch_event("#solve", "click")
-    page.wait_for_function(DRAWN, polling=25)
-    return time.perf_counter() - start
+    return page.evaluate(TIMED)
 
 
 def library_seconds(store: Store) -> float:
@@ -53,7 +59,7 @@ def library_seconds(store: Store) -> float:
 def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--repeats", type=int, default=15)
     repeats = parser.parse_args().repeats
     expect.set_options(timeout=1000 * PATIENCE)
     scuc_core.solve(scuc_core.load("demo"))

@@ -36,7 +36,7 @@ def line_states(result: Result, rows: list[int]) -> go.Figure:
     assert schedule
     names = [study.branches[row].name for row in rows]
     state = np.where(branches_available(study)[rows], 1 - schedule.closed[rows], 2)
-    chart = style.rows_figure(study.hours, names, "Line", margin={"r": 58}, showlegend=True)
+    chart = style.rows_figure(study.hours, names, "Line", margin_r=58, margin_t=44, showlegend=True)
     chart.update_layout(
         height=chart.layout.height + 40, legend={"itemclick": False, "itemdoubleclick": False}
     )

@@ -106,9 +106,9 @@ def prices(result: Result) -> go.Figure:
     """Every bus's price by hour."""
     assert result.prices
     study, total = result.study, result.prices.total
-    chart = style.rows_figure(study.hours, [bus.name for bus in study.buses], "Bus")
+    chart = style.rows_figure(study.hours, [bus.name for bus in study.buses], "Bus", height=320, margin_r=70)
     low, high = np.nanpercentile(total, (1, 99)) if np.isfinite(total).any() else (0.0, 1.0)
-    return chart.update_layout(height=320, margin_r=70).add_heatmap(
+    return chart.add_heatmap(
         x=np.arange(1, study.hours + 1),
         y=style.labels(bus.name for bus in study.buses),
         z=total.round(2),

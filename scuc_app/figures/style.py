@@ -74,9 +74,8 @@ def figure(x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
 
     Margins grow to fit, but Plotly then draws the chart twice, so they start at what is usually needed.
     """
-    margin = {"l": 60 if y_title else 8, "b": 50 if x_title else 8}
-    chart = go.Figure(layout={"xaxis_title": x_title, "yaxis_title": y_title, "margin": margin})
-    return chart.update_layout(**layout)
+    usual = {"margin_l": 60 if y_title else 8, "margin_b": 50 if x_title else 8}
+    return go.Figure(layout={"xaxis_title": x_title, "yaxis_title": y_title, **usual, **layout})
 
 
 def by_hour(chart: go.Figure, hours: int) -> go.Figure:
@@ -84,14 +83,14 @@ def by_hour(chart: go.Figure, hours: int) -> go.Figure:
 
     Hour h is drawn at x = h and spans h - 0.5 to h + 0.5: minute m of the day is at m / 60 + 0.5.
     """
-    step = 1 if hours <= 8 else 3 if hours <= 36 else 12 * -(-hours // 120)
-    chart.update_xaxes(range=[0.5, hours + 0.5], tick0=0, dtick=step, hoverformat=".3~r", fixedrange=True)
+    chart.update_xaxes(_hour_axis(hours))
     return chart.update_layout(meta={**(chart.layout.meta or {}), "hours": hours})
 
 
 def hourly_figure(hours: int, y_title: str = "", **layout: Any) -> go.Figure:
-    """An empty figure over the study's hours, with room for a legend."""
-    return by_hour(figure("Hour", y_title, **{"hovermode": "x unified", "margin_t": 44, **layout}), hours)
+    """An empty figure with the hour axis of `by_hour`, and room for a legend."""
+    usual = {"xaxis": _hour_axis(hours), "meta": {"hours": hours}, "hovermode": "x unified", "margin_t": 44}
+    return figure("Hour", y_title, **usual | layout)
 
 
 def margin_for(names: Iterable[str], titled: bool = True) -> int:
@@ -146,14 +145,16 @@ def add_limit(chart: go.Figure, hours: int, value: float, name: str) -> go.Figur
 
 def rows_figure(hours: int, names: Sequence[str], title: str, **layout: Any) -> go.Figure:
     """An hourly figure with a named row for each element, the first on top, and as tall as they need."""
-    chart = hourly_figure(hours, title, hovermode="closest", height=min(640, 96 + 26 * len(names)), **layout)
-    chart.update_layout(
-        margin={"l": margin_for(map(_short, names)), "t": 44 if layout.get("showlegend") else 12}
-    )
-    ticks = {"tickmode": "array", "tickvals": labels(names), "ticktext": [label(_short(n)) for n in names]}
-    crowded = len(names) > 40
-    chart.update_yaxes(type="category", autorange="reversed", showgrid=False)
-    return chart if crowded else chart.update_yaxes(**ticks, tickfont_size=13 if len(names) <= 24 else 11)
+    axis: dict[str, Any] = {"type": "category", "autorange": "reversed", "showgrid": False}
+    if len(names) <= 40:
+        axis |= {"tickmode": "array", "tickvals": labels(names), "ticktext": labels(map(_short, names))}
+        axis["tickfont"] = {"size": 13 if len(names) <= 24 else 11}
+    size = {
+        "height": min(640, 96 + 26 * len(names)),
+        "margin_l": margin_for(map(_short, names)),
+        "margin_t": 12,
+    }
+    return hourly_figure(hours, title, hovermode="closest", yaxis=axis, **size | layout)
 
 
 def steps(colours: Sequence[str]) -> dict[str, Any]:
@@ -171,6 +172,11 @@ def colour_bar(title: str) -> dict[str, Any]:
         "xpad": 4,
         "ypad": 0,
     }
+
+
+def _hour_axis(hours: int) -> dict[str, Any]:
+    step = 1 if hours <= 8 else 3 if hours <= 36 else 12 * -(-hours // 120)
+    return {"range": [0.5, hours + 0.5], "tick0": 0, "dtick": step, "hoverformat": ".3~r", "fixedrange": True}
 
 
 def _short(name: str) -> str:
