@@ -1,6 +1,7 @@
 """A season of `demo`: the throughput of two workers against one, and memory over a year.
 
 Every day is solved twice, under static and under dynamic ratings, in the typical year's weather.
+One worker and two take turns, because a machine's speed drifts over minutes.
 """
 
 from __future__ import annotations
@@ -46,14 +47,15 @@ def megabytes() -> float:
 def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=120, help="for throughput")
+    parser.add_argument("--days", type=int, default=60, help="for throughput")
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--year", type=int, default=365, help="days for memory")
     parser.add_argument(
         "--full", action="store_true", help="keep the demo's own settings, which takes far longer"
     )
     options = parser.parse_args()
     study = scuc_core.load("demo").with_settings(**({} if options.full else QUICK))
-    one, two = (watched(study, workers, options.days)[0] for workers in (1, 2))
+    rounds = [[watched(study, workers, options.days)[0] for workers in (1, 2)] for _ in range(options.rounds)]
     memory = watched(study, 2, options.year)[1]
     tenth = max(len(memory) // 10, 1)
     early, late = statistics.median(memory[tenth : 2 * tenth]), statistics.median(memory[-tenth:])
@@ -61,10 +63,11 @@ def main() -> None:
     model = "its own settings" if options.full else "DC, without switching, contingencies or repair"
     print(f"`demo` with {model}. Times include starting the workers.\n")
     print("| Measure | First | Second | Ratio | Target |\n| --- | --- | --- | --- | --- |")
-    print(
-        f"| {options.days} days on one worker, then two | {one:.1f} s | {two:.1f} s "
-        f"| {one / two:.2f} | at least 1.7 |"
-    )
+    for one, two in rounds:
+        print(
+            f"| {options.days} days on one worker, then two | {one:.1f} s | {two:.1f} s "
+            f"| {one / two:.2f} | at least 1.7 |"
+        )
     print(
         f"| Memory in the second, then the last tenth of {options.year} days | {early:.0f} MB "
         f"| {late:.0f} MB | {late / early:.2f} | flat |"
