@@ -28,8 +28,9 @@ def costs(table: pd.DataFrame) -> go.Figure:
 
 def wear(study: Study, breakers: pd.DataFrame, days: int) -> go.Figure:
     """The share of its rated operations that each of the busiest breakers has made."""
-    chart, colours = _figure(days, "Rated operations used (%)", showlegend=True), style.line_colours(study)
-    for name in breakers.groupby("branch", sort=False)["operations_today"].sum().nlargest(MOST_SERIES).index:
+    chart = _figure(days, "Rated operations used (%)", showlegend=True)
+    busiest = breakers.groupby("branch", sort=False)["operations_today"].sum().nlargest(MOST_SERIES).index
+    for name, colour in style.distinct(style.line_colours(study), busiest).items():
         rows = breakers[breakers["branch"] == name]
         used = [rows["operations_before"].iloc[0], *(rows["operations_before"] + rows["operations_today"])]
         chart.add_scatter(
@@ -37,7 +38,7 @@ def wear(study: Study, breakers: pd.DataFrame, days: int) -> go.Figure:
             y=[100 * count / rows["rated_operations"].iloc[0] for count in used],
             name=style.label(name),
             mode="lines",
-            line={"color": colours[name], "width": 2.5},
+            line={"color": colour, "width": 2.5},
             hovertemplate="%{y:.1f}%",
         )
     return chart.update_yaxes(rangemode="tozero")
@@ -57,14 +58,14 @@ def by_hour(
     highest = table.groupby(element, sort=False)[value].max().nlargest(MOST_SERIES).index
     every_hour = [(day, hour) for day in range(1, days + 1) for hour in range(1, study.hours + 1)]
     grid = table.pivot(index=["day", "hour"], columns=element, values=value).reindex(every_hour)
-    for name in (name for name in colours if name in highest):
+    for name, colour in style.distinct(colours, (name for name in colours if name in highest)).items():
         chart.add_scatter(
             x0=0.5 + 0.5 / study.hours,
             dx=1 / study.hours,
             y=grid[name].round(2).tolist(),
             name=style.label(name),
             mode="lines",
-            line={"color": colours[name], "width": 2},
+            line={"color": colour, "width": 2},
             hovertemplate="%{y:,.1f}",
         )
     return chart

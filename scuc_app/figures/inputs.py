@@ -26,13 +26,13 @@ def rating_ratios(lines: Lines) -> np.ndarray:
 def all_ratings(lines: Lines) -> go.Figure:
     """Every line's dynamic rating as a share of its static one; many lines make a band."""
     study, ratios = lines.study, 100 * rating_ratios(lines)
-    hours, colours = np.arange(1, study.hours + 1), style.line_colours(study)
+    hours = np.arange(1, study.hours + 1)
     chart = style.hourly_figure(study.hours, "Dynamic rating (% of static)", yaxis_hoverformat=".0f")
     if len(ratios) <= _MOST_NAMED:
-        for row, values in zip(lines.rows, ratios, strict=True):
-            name = study.branches[row].name
+        colours = style.distinct(style.line_colours(study), (study.branches[row].name for row in lines.rows))
+        for (name, colour), values in zip(colours.items(), ratios, strict=True):
             chart.add_scatter(
-                x=hours, y=values, name=style.label(name), **style.line(colours[name], study.hours, width=2)
+                x=hours, y=values, name=style.label(name), **style.line(colour, study.hours, width=2)
             )
     else:
         edge = {"x": hours, **style.line(style.SKY, study.hours, width=1)}

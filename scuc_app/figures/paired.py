@@ -152,6 +152,7 @@ def _draw(frame: pd.DataFrame, quantity: Quantity, results: Sequence[Result], di
         colours |= {"unit": style.unit_colours(study), "branch": style.line_colours(study)}.get(
             quantity.element, of_buses
         )
+    colours = style.distinct(colours, (name for name in frame.columns if name in colours))
     for name, values in frame.items():
         prefix = "Bus " * (quantity.element == "bus")
         trace = {

@@ -7,6 +7,7 @@ from functools import cache
 import pytest
 
 import scuc_core
+from scuc_app.figures.paired import side_by_side
 from scuc_app.teaching.report import html_report
 from scuc_core import InputError
 from scuc_core.experiments import Comparison, Saving, compare, differences
@@ -146,3 +147,16 @@ def test_the_command_prints_tables_and_writes_a_report(scuc, tmp_path):
     assert "<b>Monday" not in report
     refused = scuc("compare", tmp_path / "study.json", "--network", "none")
     assert (refused.returncode, refused.stderr.count("\n")) == (2, 1)
+
+
+@pytest.mark.parametrize("quantity", ["dispatch", "temperature", "price"])
+def test_no_two_curves_of_a_large_system_share_a_colour(quantity):
+    result = _two_large_hours()
+    for chart in side_by_side([result, result], quantity):
+        colours = [trace.marker.color or trace.line.color for trace in chart.data]
+        assert len(set(colours)) == len(colours) > 3
+
+
+@cache
+def _two_large_hours():
+    return scuc_core.solve(with_hours(scuc_core.load("ieee-118"), 2), network="dc", switching="off", gap=0.05)
