@@ -21,6 +21,8 @@ class Input:
 
     title: str
     """With its unit, for an axis."""
+    phrase: str
+    """For a sentence: a format of one `value`, or of the same as a `percent`."""
     lowest: float
     highest: float
     example: str
@@ -85,16 +87,39 @@ def with_max_temperature(study: Study, limit_c: float) -> Study:
 
 
 INPUTS = {
-    "wind": Input("Wind speed (times the study's)", 0, 20, "0.25:1.5:6", _wind, on_weather=True),
+    "wind": Input(
+        "Wind speed (times the study's)", "wind at {percent:g}%", 0, 20, "0.25:1.5:6", _wind, on_weather=True
+    ),
     "air_temperature": Input(
-        "Air temperature (°C added)", -60, 60, "-10:10:5", _air_temperature, on_weather=True
+        "Air temperature (°C added)",
+        "air {value:+g} °C",
+        -60,
+        60,
+        "-10:10:5",
+        _air_temperature,
+        on_weather=True,
     ),
-    "load": Input("Load (times the study's)", 0, 10, "0.8:1.1:4", _load),
-    "breaker_age": Input("Breaker age (share of rated operations)", 0, 1, "0:0.9:4", _breaker_age),
+    "load": Input("Load (times the study's)", "load at {percent:g}%", 0, 10, "0.8:1.1:4", _load),
+    "breaker_age": Input(
+        "Breaker age (share of rated operations)", "breakers {percent:g}% worn", 0, 1, "0:0.9:4", _breaker_age
+    ),
     "voll": Input(
-        "Value of lost load ($/MWh)", 1, 1e7, "1000,5000,10000,30000", lambda s, v: s.with_settings(voll=v)
+        "Value of lost load ($/MWh)",
+        "lost load at ${value:,.10g}/MWh",
+        1,
+        1e7,
+        "1000,5000,10000,30000",
+        lambda s, v: s.with_settings(voll=v),
     ),
-    "tmax": Input("Conductor limit (°C)", 40, 250, "80:120:5", with_max_temperature, on_weather=True),
+    "tmax": Input(
+        "Conductor limit (°C)",
+        "a limit of {value:g} °C",
+        40,
+        250,
+        "80:120:5",
+        with_max_temperature,
+        on_weather=True,
+    ),
 }
 
 

@@ -213,7 +213,9 @@ def _dynamic(study: Study, notes: list[str]) -> tuple[Study, list[str]]:
 
 
 def _label(at: Mapping[str, float]) -> str:
-    return ", ".join(f"{name.replace('_', ' ')} {value:g}" for name, value in at.items())
+    return ", ".join(
+        INPUTS[name].phrase.format(value=value, percent=100 * value) for name, value in at.items()
+    )
 
 
 def _range(table: pd.DataFrame, inputs: list[str]) -> str:

@@ -33,7 +33,7 @@ def saved(tmp_path):
 def test_a_sweep_prints_and_writes_its_table(scuc, saved, tmp_path):
     done = scuc("sweep", saved(corridor()), "--over", "load=0.5:1:2", "--out", tmp_path / "out", *HERE)
     assert done.returncode == 0
-    assert done.stdout.startswith("Total cost runs from $2,000 (load 0.5) to $6,400 (load 1).")
+    assert done.stdout.startswith("Total cost runs from $2,000 (load at 50%) to $6,400 (load at 100%).")
     assert "2 of 2 done" in done.stderr
     assert pd.read_csv(tmp_path / "out" / "table.csv")["total_cost"].tolist() == pytest.approx([2000, 6400])
 
