@@ -95,7 +95,7 @@ def line_values(study: Study, table: pd.DataFrame, column: str, axis: str) -> go
         textposition="outside",
         hovertemplate="%{y}: %{x:,.2f}<extra></extra>",
     )
-    chart.update_xaxes(range=[0, 1.2 * table[column].max()], showgrid=True)
+    chart.update_xaxes(range=[0, 1.45 * table[column].max()], showgrid=True)
     return chart.update_yaxes(type="category", autorange="reversed", showgrid=False)
 
 
