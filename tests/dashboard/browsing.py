@@ -49,7 +49,21 @@ def solve(page):
 
 def settle(page):
     """Wait until nothing on the page is being fetched or drawn. The bar can be ahead of the page."""
-    expect(page.locator('[data-dash-is-loading="true"], .dash-graph--pending')).to_have_count(0)
+    page.wait_for_function(
+        """() => !window.store?.getState().isLoading
+            && !document.querySelector('[data-dash-is-loading="true"], .dash-graph--pending')"""
+    )
+
+
+def server_calls(page):
+    """A list that gains each callback sent from now on. Those that follow a page's opening end first."""
+    settle(page)
+    calls = []
+    page.on(
+        "request",
+        lambda request: "_dash-update" in request.url and calls.append(request.post_data_json["output"]),
+    )
+    return calls
 
 
 def traces(page, graph):

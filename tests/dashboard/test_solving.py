@@ -14,6 +14,7 @@ from tests.dashboard.browsing import (
     cell,
     download,
     panel,
+    server_calls,
     small_study,
     solve,
     status,
@@ -70,9 +71,7 @@ def test_change_the_wind_age_a_breaker_and_solve(page):
 def test_the_hour_cursor_is_shared_and_never_calls_the_server(page):
     page.goto("/")
     schedule_on_show(page)
-    page.wait_for_load_state("networkidle")
-    calls = []
-    page.on("request", lambda request: "_dash-update" in request.url and calls.append(request.url))
+    calls = server_calls(page)
 
     area = page.locator("#results-dispatch .nsewdrag")
     box = area.bounding_box()
@@ -90,7 +89,7 @@ def test_the_hour_cursor_is_shared_and_never_calls_the_server(page):
     visit(page, "Security")
     expect(page.locator("#security-hour")).to_have_text("Action taken in hour 15")
     expect(page.locator("#security-actions")).to_contain_text(load("demo").contingencies[0].name)
-    calls.clear()
+    calls = server_calls(page)
     page.locator("#hour-slider").press("ArrowRight")
     expect(page.locator("#security-hour")).to_have_text("Action taken in hour 16")
     assert not calls

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import scuc_core
 from scuc_core.experiments import step_response, trip
-from tests.dashboard.browsing import download, panel, solve, traces, visit
+from tests.dashboard.browsing import download, panel, server_calls, solve, traces, visit
 from tests.teaching.studies import LESSONS, answer, lesson_study, windy_triangle
 
 
@@ -104,8 +104,7 @@ def test_inspect_a_line_and_trip_it(page, open_study):
     assert list(traces(page, "network-current")) == ["Current", "Static rating", "Dynamic rating"]
     traces(page, "network-heat")
 
-    calls = []
-    page.on("request", lambda request: "_dash-update" in request.url and calls.append(request.post_data))
+    calls = server_calls(page)
     page.fill("#hour-slider", "15")
     page.locator("#network-colour").get_by_text("Temperature").click()
     expect(page.locator("#network-diagram")).to_contain_text("Conductor (°C)")
