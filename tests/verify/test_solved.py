@@ -43,3 +43,27 @@ def test_the_repair_never_takes_power_from_idle_wind():
     settings = {"network": "ac", "rating": "thermal", "radiation": "linear", "switching": "reliability"}
     result = scuc_core.solve(random_study(6014), **settings)
     assert result.summary["verified"], result.verdict.headline
+
+
+def test_reactive_limits_hold_after_losing_a_line_that_carries_no_real_power():
+    line = {"from_bus": "A", "to_bus": "B", "x_pu": 0.05, "rating_mva": 100}
+    study = scuc_core.Study.parse(
+        {
+            "name": "reactive corridor",
+            "hours": 1,
+            "buses": [{"name": name, "base_kv": 138} for name in "AB"],
+            "branches": [{"name": "one", **line}, {"name": "other", **line}],
+            "loads": [
+                {"name": "town", "bus": "A", "p_mw": 50},
+                {"name": "works", "bus": "B", "p_mw": 5, "q_mvar": 40},
+            ],
+            "units": [
+                {"name": "large", "bus": "A", "max_mw": 100, "cost_per_mwh": 20, "max_mvar": 100},
+                {"name": "small", "bus": "B", "max_mw": 5, "cost_per_mwh": 10, "max_mvar": 10},
+            ],
+            "contingencies": [{"name": "line one", "branches": ["one"]}],
+        }
+    )
+    result = scuc_core.solve(study, network="ac", rating="static", security="listed")
+    assert result.summary["verified"], result.verdict.headline
+    assert result.schedule.states[0].q_mvar[1] == pytest.approx(10, abs=0.01)

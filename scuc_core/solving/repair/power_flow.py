@@ -35,14 +35,16 @@ def settle(
         flows = network.flows(part)
         shortage = network.shortage(part, flows)
         wanted = grid.at_source @ part.q_mvar + shortage.imag * holds[:, active]
-        if reactive_limits and step:
-            allowed = np.clip(wanted, bus_least[:, active], bus_most[:, active])
-            holds[:, active] &= np.abs(allowed - wanted) < 1e-3
+        allowed = np.clip(wanted, bus_least[:, active], bus_most[:, active]) if reactive_limits else wanted
+        within = np.abs(allowed - wanted) < 1e-3
+        # The instant of a loss says little of who reaches a limit, so all keep their voltage for one step.
+        if step:
+            holds[:, active] &= within
             wanted = np.where(holds[:, active], wanted, allowed)
         part.q_mvar = least[:, active] + share[:, active] * (wanted - bus_least[:, active])[grid.source_bus]
         shortage = network.shortage(part, flows)
         points[active] = part
-        solved[active] = network.is_balanced(shortage)
+        solved[active] = network.is_balanced(shortage) & (step > 0 or within.all(axis=0))
         going = ~solved[active] & (part.vm_pu.min(axis=0) > 0.4) & (np.abs(shortage).max(axis=0) < 1e6)
         if not going.all():
             active, part, shortage = active[going], part[going], shortage[:, going]
