@@ -9,6 +9,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, Protocol
@@ -66,6 +67,8 @@ class Processes:
     def __init__(self, count: int) -> None:
         self._count = count
         self._last: dict[Any, Future[Any]] = {}
+        # loky replaces a worker that a large point has left large. That loses nothing, and is no leak.
+        warnings.filterwarnings("ignore", "A worker was restarted while", module="loky")
 
     def capacity(self) -> int:
         return self._count

@@ -1,11 +1,13 @@
 """Studies small enough to work out by hand, and points for the runner to compute."""
 
 import os
+import time
 from pathlib import Path
 
 from scuc_core import InputError, Study
 
 STATIC_WEATHER = {"air": 35.0, "wind": 0.5, "sun": 900.0}
+_HOARD = []
 
 
 def corridor(hours=2, load=100.0, air=20.0, wind=3.0, sun=0.0, **settings):
@@ -63,6 +65,9 @@ def square(number, log, fate="", *, stop):
         file.write(f"{number}\n")
     if fate == "die" or (fate == "die once" and tries(log).count(number) == 1):
         os._exit(1)
+    if fate == "grow":
+        _HOARD.append(b"x" * 350_000_000)
+        time.sleep(1.1)  # loky looks at a worker's memory once a second
     if fate == "refuse":
         raise InputError("not this one")
     return {"value": number**2 / (fate != "crash")}

@@ -97,6 +97,12 @@ def test_a_dead_process_loses_no_other_point_and_none_is_left(tmp_path):
     assert all("resource_tracker" in " ".join(process.cmdline()) for process in seen if alive(process))
 
 
+def test_a_worker_that_has_grown_is_replaced_without_a_word(tmp_path, recwarn):
+    _, outcomes = compute(tmp_path / "log", ["", "grow", ""], workers=1)
+    assert values(outcomes) == [0, 1, 4]
+    assert not [str(warning.message) for warning in recwarn if "worker" in str(warning.message)]
+
+
 def test_workers_cannot_be_negative():
     with pytest.raises(InputError, match="workers must be 0 or more"):
         Runner(workers=-1)
