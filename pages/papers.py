@@ -100,7 +100,7 @@ def layout(scenario: Scenario, query: ui.Query) -> Any:
     chosen = dbc.Checklist(
         options, last.get("papers", list(PAPERS)), id="papers-chosen", className="options papers"
     )
-    large = "Add the 118-bus experiments, which take far longer"
+    large = "Add the 118-bus experiments, which take half an hour"
     return _page.layout(
         scenario,
         ui.field("Papers", chosen, "They run on the bundled systems; your scenario plays no part."),

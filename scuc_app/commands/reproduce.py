@@ -24,7 +24,7 @@ def reproduce(
         typer.Argument(metavar="[PAPER]...", help="khodaei, sheikh, nick or cmts; by default all."),
     ] = None,
     large: Annotated[
-        bool, typer.Option("--large", help="Add the 118-bus experiments, which take far longer.")
+        bool, typer.Option("--large", help="Add the 118-bus experiments, which take half an hour.")
     ] = False,
     time_limit: Annotated[
         float | None,
