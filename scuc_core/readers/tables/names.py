@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from scuc_core.readers.tables.stamps import parse_stamp
@@ -12,8 +13,9 @@ _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 
 
 def folded(name: str) -> str:
-    """A name without its case, its spaces, its kind of dash, or the '.0' that a number gains."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", "".join(name.casefold().translate(_DASHES).split()))
+    """A name without its case, spaces, Unicode form or kind of dash, or the '.0' that a number gains."""
+    plain = unicodedata.normalize("NFKC", name).casefold().translate(_DASHES)
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", "".join(plain.split()))
 
 
 class Names:

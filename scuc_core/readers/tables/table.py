@@ -170,9 +170,12 @@ class Table:
             names = listing([f"'{header}'" for header in unread])
             self.note(f"Columns that were not read: {names}.{suggestion(unread[0][:200], known)}")
 
-    def groups(self, column: int) -> dict[str, np.ndarray]:
-        """The rows that share each name of a column, in the order of first appearance."""
-        codes, names = pd.factorize(np.array(self.names(column), dtype=object))
+    def groups(self, column: int, key: Callable[[str], str] = str) -> dict[str, np.ndarray]:
+        """The rows of each name in a column, in order. Names with one `key` go by the first of them."""
+        written = self.names(column)
+        first: dict[str, str] = {}
+        spelt = {name: first.setdefault(key(name), name) for name in dict.fromkeys(written)}
+        codes, names = pd.factorize(np.array([spelt[name] for name in written], dtype=object))
         rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
         return dict(zip(names, rows, strict=True))
 

@@ -219,6 +219,16 @@ def test_stations_are_assigned_to_lines_and_share_a_clock():
         read_weather([coast, hill], lines={"hill": "2-44"}).apply(study)
 
 
+@pytest.mark.parametrize("spelling", ["SÃO BENTO", "São  Bento", "Sa\u0303o Bento", "\uff33ão Bento"])
+def test_a_station_spelt_another_way_is_the_same_station(spelling):
+    header = f"{HEADER},station"
+    morning = [f"{row},São Bento" for row in rows(hours=range(12))]
+    evening = [f"{row},{spelling}" for row in rows(hours=range(12, 24))]
+    for source in (file(header, morning, evening), [file(header, morning), file(header, evening)]):
+        assert read_weather(source).stations == ("São Bento",)
+        assert day_of(source)[0].air_temperature_c.tolist() == AIR
+
+
 def test_height_and_shelter_reach_lines_but_not_wind_farms():
     study = load("six-bus").replace(renewables=[{"name": "W", "bus": "1", "capacity_mw": 50}])
     table = file("temp (C),wind at 80 m (m/s)", ["20,6"] * 24)

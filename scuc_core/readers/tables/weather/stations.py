@@ -13,6 +13,7 @@ import pandas as pd
 from scuc_core.errors import InputError
 from scuc_core.readers.files import File
 from scuc_core.readers.tables.headers import Quantity, squash
+from scuc_core.readers.tables.names import folded
 from scuc_core.readers.tables.options import Options, Unsettled, hint
 from scuc_core.readers.tables.stamps import fixed_zone
 from scuc_core.readers.tables.table import Table, Understood
@@ -63,6 +64,7 @@ class Stations:
 def read_stations(files: Sequence[File], options: Options) -> Stations:
     """Files that name the same station, or that each lack what the other has, make one station."""
     stations: dict[str, Station] = {}
+    spelt: dict[str, str] = {}
     understood, lacking = [], {}
     first: Timeline | None = None
     for file in files:
@@ -74,7 +76,10 @@ def read_stations(files: Sequence[File], options: Options) -> Stations:
         if not values:
             raise table.missing(AIR)
         for station in _split(table, found, timeline, values):
-            name = _place_for(station, stations)
+            if station.named:
+                name = spelt.setdefault(folded(station.name), station.name)
+            else:
+                name = _place_for(station, stations)
             stations[name] = (
                 _merged(stations[name], station) if name in stations else replace(station, name=name)
             )
@@ -121,7 +126,7 @@ def _split(table: Table, found: Format, timeline: Timeline, values: dict[Quantit
     column = table.find(STATION)
     if column is not None and not any(table.cells(column)):
         column = None
-    groups = {"": np.arange(len(table))} if column is None else table.groups(column)
+    groups = {"": np.arange(len(table))} if column is None else table.groups(column, folded)
     if column is not None:
         table.use(column, STATION.key)
     if len(groups) > MAX_STATIONS:
@@ -201,12 +206,12 @@ def _mean_direction(
 
 
 def _place_for(station: Station, stations: dict[str, Station]) -> str:
-    """The name of the station that this one is part of, or else a free name."""
-    for other in () if station.named else stations.values():
+    """The name of the station that an unnamed one is part of, or else a free name."""
+    for other in stations.values():
         if not other.named and not other.series.keys() & station.series.keys():
             return other.name
     name, count = station.name, 1
-    while name in stations and not station.named:
+    while name in stations:
         count += 1
         name = f"{station.name} {count}"
     return name
